@@ -1,0 +1,113 @@
+"""Start the detector, the tracker and the overlay for one camera.
+
+ros2 launch vot_tracking tracking.launch.py image_topic:=/camera/image_raw
+ros2 launch vot_tracking tracking.launch.py tracker_only:=true detections_topic:=/yolo/detections
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from ament_index_python.packages import get_package_share_directory
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch_ros.actions import Node
+
+PACKAGE = "vot_tracking"
+CONFIG = Path(get_package_share_directory(PACKAGE), "config")
+
+# Name: (default, description).
+ARGUMENTS = {
+    "namespace": ("", "Namespace of the nodes and of their relative topics."),
+    "image_topic": ("image", "Camera images; <image_topic>/compressed is received too."),
+    "camera_info_topic": ("camera_info", "The camera's calibration."),
+    "depth_topic": ("depth", "Depth images registered to the camera."),
+    "detections_topic": ("detections", "Detections, from detector_node or another detector."),
+    "params_file": (str(CONFIG / "tracking.yaml"), "Parameters of all nodes; empty for none."),
+    "filter": ("", "The tracker's filter; empty leaves it to params_file."),
+    "detector": ("", "The detector's method; empty leaves it to params_file."),
+    "use_sim_time": ("", "true or false: follow /clock; empty leaves it to params_file."),
+    "autostart": ("", "false waits for a lifecycle manager; empty leaves it to params_file."),
+    "tracker_only": ("false", "true starts no detector_node, to run behind another detector."),
+    "overlay": ("true", "false starts no overlay_node."),
+}
+TOPICS = ("image", "camera_info", "depth", "detections")
+SHARED_SWITCHES = ("use_sim_time", "autostart")
+
+# Fast DDS 3 (Kilted) renamed the variable, and the file it looks for in the working directory.
+PROFILE_VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
+PROFILE_FILES = ("DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml")
+
+
+def transport_environment(environment: Mapping[str, str]) -> dict[str, str]:
+    """Return the variables that fit Fast DDS for large images, or none if the user set it up."""
+    if any(environment.get(name) for name in (*PROFILE_VARIABLES, "FASTDDS_BUILTIN_TRANSPORTS")):
+        return {}
+    if any(Path(name).is_file() for name in PROFILE_FILES):
+        return {}
+    # Humble keeps to this computer by adding a loopback transport, which an open one beside it
+    # would defeat. Later distributions restrict discovery instead, and still allow static peers.
+    local = environment.get("ROS_LOCALHOST_ONLY") == "1" or (
+        environment.get("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST"
+        and not environment.get("ROS_STATIC_PEERS")
+    )
+    profile = CONFIG / ("fastdds_loopback.xml" if local else "fastdds_large_images.xml")
+    # The old variable draws a warning from Kilted on. Distributions are named alphabetically.
+    renamed = environment.get("ROS_DISTRO", "") >= "kilted"
+    return dict.fromkeys(PROFILE_VARIABLES[1:] if renamed else PROFILE_VARIABLES, str(profile))
+
+
+def switch(arguments: Mapping[str, str], name: str) -> bool:
+    """Return the value of a true-or-false launch argument."""
+    value = arguments[name].lower()
+    if value not in {"true", "1", "false", "0"}:
+        raise ValueError(f"{name} must be true or false, not '{arguments[name]}'")
+    return value in {"true", "1"}
+
+
+def parameter_files(name: str) -> list[Path]:
+    """Return the parameter files to load. A missing one is an error; launch would only warn."""
+    if not name:
+        return []
+    path = Path(name).expanduser().absolute()
+    if not path.is_file():
+        raise FileNotFoundError(f"params_file {path} does not exist")
+    return [path]
+
+
+def create_nodes(context: LaunchContext) -> list[Node]:
+    """Return the nodes that the launch arguments ask for."""
+    arguments = context.launch_configurations
+    files = parameter_files(arguments["params_file"])
+    shared = {name: switch(arguments, name) for name in SHARED_SWITCHES if arguments[name]}
+    # Without any namespace launch files the overrides under /**, where a params file's section for
+    # the node would beat them. An including launch file may have pushed a namespace already.
+    namespace = arguments["namespace"] or (None if arguments.get("ros_namespace") else "/")
+
+    def node(name: str, *own_parameters: str) -> Node:
+        overrides = shared | {key: arguments[key] for key in own_parameters if arguments[key]}
+        return Node(
+            package=PACKAGE,
+            executable=name,
+            name=name,
+            namespace=namespace,
+            parameters=[*files, overrides] if overrides else files,
+            remappings=[(topic, arguments[f"{topic}_topic"] or topic) for topic in TOPICS],
+            additional_env=transport_environment(context.environment),
+            output="screen",
+        )
+
+    nodes = [node("tracker_node", "filter")]
+    if not switch(arguments, "tracker_only"):
+        nodes.append(node("detector_node", "detector"))
+    if switch(arguments, "overlay"):
+        nodes.append(node("overlay_node"))
+    return nodes
+
+
+def generate_launch_description() -> LaunchDescription:
+    """Declare the arguments and start the nodes."""
+    declarations = [
+        DeclareLaunchArgument(name, default_value=default, description=description)
+        for name, (default, description) in ARGUMENTS.items()
+    ]
+    return LaunchDescription([*declarations, OpaqueFunction(function=create_nodes)])
