@@ -1,0 +1,64 @@
+# Every parameter at its default. Copy this file and keep the lines that you change.
+
+/**/detector_node:
+  ros__parameters:
+    # Configure and activate without a lifecycle manager.
+    autostart: true
+    # An overloaded node drops frames that are this much older than the newest. [s]
+    max_queue_delay: 0.15
+    # Which image topic to take; auto prefers raw if both are published.
+    image_transport: "auto"
+    # How boxes are found.
+    detector: "background"
+    # Whether the background adapts, or stays the first frame as in the paper.
+    background.model: "learning"
+    # Use threshold as it is, Otsu's, or threshold + alpha times the tracker's process noise.
+    background.threshold_mode: "fixed"
+    # The least difference that is foreground. [grey levels]
+    background.threshold: 30.0
+    # The adaptive threshold's gain, of either sign. [grey levels/(box heights²/s³)]
+    background.alpha: 10.0
+    # Smaller boxes are dropped. [px²]
+    background.min_area: 300.0
+
+/**/tracker_node:
+  ros__parameters:
+    # Configure and activate without a lifecycle manager.
+    autostart: true
+    # An overloaded node drops frames that are this much older than the newest. [s]
+    max_queue_delay: 0.15
+    # The filter that estimates each track.
+    filter: "akf_als"
+    # Other filters for some classes, as class=filter.
+    class_filters: ""
+    # Strength of a box's random acceleration; 0 leaves it to the filter. [box heights/s^1.5]
+    process_noise: 0.0
+    # Standard deviation of a detection's error; 0 leaves it to the filter. [box heights]
+    measurement_noise: 0.0
+    # How long a detection's error lasts, in cmn_kf and cmn_ufir; 0 estimates it. [s]
+    correlation_time: 0.0
+    # The averaging window of ufir and cmn_ufir; 0 derives it. [s]
+    horizon: 0.0
+    # Detector error too slow to tell from motion; added to the published covariance. [box heights]
+    error_floor: 0.025
+    # Detections that score less are ignored.
+    min_score: 0.1
+    # The score that starts a track; weaker detections only continue one.
+    birth_score: 0.6
+    # How long a new target must be seen before it is reported; raise it against flicker. [s]
+    confirmation_time: 0.06
+    # How long a hidden target keeps its id. [s]
+    max_coast_time: 2.0
+    # A hidden target is reported while its predicted centre is this certain. [box heights]
+    max_coast_error: 0.07
+
+/**/overlay_node:
+  ros__parameters:
+    # Configure and activate without a lifecycle manager.
+    autostart: true
+    # An overloaded node drops frames that are this much older than the newest. [s]
+    max_queue_delay: 0.15
+    # Which image topic to take; auto prefers raw if both are published.
+    image_transport: "auto"
+    # The length of the trails. [s]
+    trail_time: 2.0

@@ -1,0 +1,53 @@
+"""Write config/tracking.yaml and docs/parameters.md from the parameter declarations."""
+
+import json
+from pathlib import Path
+
+from vot_tracking.node_parameters import NODES
+from vot_tracking.parameters import Declaration
+
+ROOT = Path(__file__).resolve().parents[1]
+REFERENCE_HEAD = """\
+# Parameters
+
+Set them in a copy of [`config/tracking.yaml`](../config/tracking.yaml), with `-p NAME:=VALUE`, or
+with `ros2 param set` while the nodes run. A list may be written as text with commas.
+`scripts/generate_reference.py` writes this page from the declarations in the code.
+"""
+
+
+def _default(declaration: Declaration) -> str:
+    value = declaration.default
+    return json.dumps(", ".join(value) if isinstance(value, tuple) else value)
+
+
+def params_file() -> str:
+    """Every parameter at its default, for the nodes in any namespace."""
+    lines = ["# Every parameter at its default. Copy this file and keep the lines that you change."]
+    for node, kind in NODES.items():
+        lines += ["", f"/**/{node}:", "  ros__parameters:"]
+        for name, item in kind.declarations().items():
+            unit = f" [{item.unit}]" if item.unit else ""
+            lines += [f"    # {item.help}{unit}", f"    {name}: {_default(item)}"]
+    return "\n".join(lines) + "\n"
+
+
+def reference() -> str:
+    """A table for each node."""
+    lines = [REFERENCE_HEAD.rstrip()]
+    for node, kind in NODES.items():
+        lines += ["", f"## `{node}`", "", "| name | default | unit | values | meaning |"]
+        lines.append("| --- | --- | --- | --- | --- |")
+        for name, item in kind.declarations().items():
+            values = item.allowed.removeprefix("a number from ").removeprefix("one of ")
+            lines.append(
+                f"| `{name}` | `{_default(item)}` | {item.unit} | {values} | {item.help} |"
+            )
+    return "\n".join(lines) + "\n"
+
+
+GENERATED = {"config/tracking.yaml": params_file, "docs/parameters.md": reference}
+
+if __name__ == "__main__":
+    for target, generate in GENERATED.items():
+        (ROOT / target).write_text(generate(), encoding="utf-8")

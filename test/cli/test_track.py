@@ -1,0 +1,89 @@
+import csv
+import subprocess
+import sys
+
+import cv2
+import numpy as np
+import pytest
+
+from vot_tracking.cli.main import main
+
+
+def track(*arguments):
+    return main(["track", *map(str, arguments)])
+
+
+def read_csv(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def test_a_video_gives_all_three_outputs_and_a_summary(video, tmp_path, capsys):
+    text, states, annotated = (tmp_path / name for name in ("a.txt", "a.csv", "a.mp4"))
+    assert track(video, "-o", text, "-o", states, "-o", annotated) == 0
+    assert "60 frames" in capsys.readouterr().out
+    assert len(np.loadtxt(text, delimiter=",")) == len(read_csv(states)) > 50
+    assert cv2.VideoCapture(str(annotated)).get(cv2.CAP_PROP_FRAME_COUNT) == 60
+    assert sorted(tmp_path.iterdir()) == sorted((text, states, annotated))
+
+
+def test_mot_pixels_count_from_one_and_csv_pixels_from_zero(detections, tmp_path):
+    assert track(detections, "--fps", 10, "-o", tmp_path / "a.txt", "-o", tmp_path / "a.csv") == 0
+    last = np.loadtxt(tmp_path / "a.txt", delimiter=",")[-1]
+    assert last[:7] == pytest.approx([30, 1, 246, 51, 40, 100, 0.9], abs=0.1)
+    row = read_csv(tmp_path / "a.csv")[-1]
+    values = [float(row[name]) for name in ("frame", "stamp", "cx", "cy", "vcx", "coasting")]
+    assert values == pytest.approx([30, 2.9, 265, 100, 50, 0], abs=0.2)
+
+
+def test_a_sequence_folder_gives_its_own_rate(detections, tmp_path):
+    (tmp_path / "det").mkdir()
+    detections.rename(tmp_path / "det" / "det.txt")
+    (tmp_path / "seqinfo.ini").write_text("[Sequence]\nframeRate=4\nimWidth=320\nimHeight=240\n")
+    assert track(tmp_path, "-o", tmp_path / "a.csv", "-o", tmp_path / "a.mp4") == 0
+    assert float(read_csv(tmp_path / "a.csv")[-1]["vcx"]) == pytest.approx(20, abs=0.2)
+    assert cv2.VideoCapture(str(tmp_path / "a.mp4")).read()[1].shape == (240, 320, 3)
+
+
+def test_options_win_over_the_params_file(detections, tmp_path, capsys):
+    params = tmp_path / "params.yaml"
+    params.write_text(
+        "tracker_node:\n  ros__parameters:\n    confirmation_time: 50\n    use_sim_time: true\n"
+        "amcl:\n  ros__parameters:\n    alpha1: 0.2\n"
+    )
+    track(detections, "--params", params)
+    assert " 0 tracks" in capsys.readouterr().out
+    track(detections, "--params", params, "-p", "confirmation_time:=0")
+    assert " 1 tracks" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["missing.mp4"], "missing.mp4 does not exist"),
+        (["noise.mp4"], "noise.mp4 is not a video"),
+        (["empty"], "empty holds no images"),
+        (["broken.txt"], "broken.txt, line 2: column 3 is 'x'"),
+        (["det.txt", "--filter", "magic"], "filter must be one of"),
+        (["det.txt", "-p", "min_scor:=1"], "did you mean 'min_score'"),
+        (["det.txt", "-p", "min_score=1"], "NAME:=VALUE"),
+        (["det.txt", "--fps", "0"], "must be from 0.01"),
+        (["det.txt", "--params", "none.yaml"], "cannot read none.yaml"),
+        (["det.txt", "-o", "a.pdf"], "the extension must be"),
+        (["det.txt", "-o", "det.txt"], "also an input"),
+        (["det.txt", "-o", "nowhere/a.csv"], "cannot write nowhere/a.csv"),
+    ],
+)
+def test_a_mistake_gives_one_line_and_leaves_the_output_alone(detections, arguments, cause):
+    folder = detections.parent
+    (folder / "noise.mp4").write_bytes(bytes(range(256)) * 20)
+    (folder / "broken.txt").write_text("1,1,5,5,9,9,1\n2,1,x,5,9,9,1\n")
+    (folder / "empty").mkdir()
+    (folder / "out.txt").write_text("precious")
+    before = set(folder.iterdir())
+    command = [sys.executable, "-m", "vot_tracking", "track", "-o", "out.txt", *arguments]
+    result = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    assert result.returncode != 0
+    assert cause in result.stderr
+    assert len(result.stderr.splitlines()) == 1
+    assert (folder / "out.txt").read_text() == "precious"
+    assert set(folder.iterdir()) == before

@@ -1,0 +1,7 @@
+"""``python -m vot_tracking``."""
+
+import sys
+
+from vot_tracking.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,50 @@
+"""Boxes in pixels: as corners (x1, y1, x2, y2) or centred (cx, cy, w, h), one a row."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from vot_tracking.arrays import Array
+
+_TO_CENTRED = np.array([[0.5, 0, -1, 0], [0, 0.5, 0, -1], [0.5, 0, 1, 0], [0, 0.5, 0, 1]])
+_TO_CORNERS = np.linalg.inv(_TO_CENTRED)
+
+
+@dataclass(frozen=True)
+class Detections:
+    """What a detector found in one image."""
+
+    boxes: Array = field(default_factory=lambda: np.zeros((0, 4)))
+    """(N, 4) corners."""
+    scores: Array = field(default_factory=lambda: np.zeros(0))
+    """(N,) from 0 to 1."""
+    classes: Array | None = None
+    """(N,) names, if the detector has any."""
+
+    def __len__(self) -> int:
+        """The number of boxes."""
+        return len(self.boxes)
+
+
+def centred(corners: Array) -> Array:
+    """Corners to centre and size."""
+    return corners.dot(_TO_CENTRED)
+
+
+def cornered(boxes: Array) -> Array:
+    """Centre and size to corners."""
+    return boxes.dot(_TO_CORNERS)
+
+
+def from_top_left(boxes: Array) -> Array:
+    """(left, top, w, h) to corners."""
+    return np.concatenate((boxes[..., :2], boxes[..., :2] + boxes[..., 2:]), axis=-1)
+
+
+def iou(first: Array, second: Array) -> Array:
+    """Intersection over union of corner boxes, which broadcast against each other."""
+    left, top, right, bottom = first.T if first.ndim == 2 else np.moveaxis(first, -1, 0)
+    x1, y1, x2, y2 = second.T if second.ndim == 2 else np.moveaxis(second, -1, 0)
+    width = np.maximum(np.minimum(right, x2) - np.maximum(left, x1), 0.0)
+    shared = width * np.maximum(np.minimum(bottom, y2) - np.maximum(top, y1), 0.0)
+    return shared / ((right - left) * (bottom - top) + (x2 - x1) * (y2 - y1) - shared + 1e-300)

@@ -1,0 +1,1 @@
+"""The ``vot-tracking`` command, one module a subcommand."""

@@ -1,0 +1,98 @@
+"""``vot-tracking demo``: play a video through the nodes and save it annotated."""
+
+import argparse
+import importlib.util
+import math
+from collections.abc import Generator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vot_tracking.arrays import Array
+from vot_tracking.cli.options import add_pipeline_options, parameter_values
+from vot_tracking.errors import InputError, OutputError
+from vot_tracking.evaluation.scene import DemoScene
+from vot_tracking.interruption import INTERRUPTED, stop_request
+from vot_tracking.io.drawing import Annotator
+from vot_tracking.io.inputs import open_input
+from vot_tracking.io.mot import MotSource
+from vot_tracking.io.outputs import check_outputs, replacing
+from vot_tracking.io.source import Source
+from vot_tracking.io.writers import VideoFile
+from vot_tracking.pipeline import Pipeline
+from vot_tracking.tracking.tracks import Tracks
+
+Playback = Generator[tuple[Tracks, Array], None, None]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the subcommand's arguments."""
+    parser.add_argument(
+        "video", type=Path, nargs="?", metavar="VIDEO", help="by default a generated scene"
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("demo.mp4"),
+        metavar="FILE",
+        help="the annotated video (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--no-ros", action="store_true", help="run in one process even if ROS is there"
+    )
+    add_pipeline_options(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    """Print the tracks once for each second of video, and save the annotated frames."""
+    values = parameter_values(options)
+    if options.output.suffix.lower() != ".mp4":
+        raise OutputError(f"{options.output}: the demo writes .mp4; 'track' has the other formats")
+    check_outputs([options.output], inputs=[options.video] if options.video else [])
+    source = open_input(options.video, fps=options.fps) if options.video else DemoScene()
+    playback = _choose_playback(source, values, use_ros=not options.no_ros)
+    next_report, frames, last_id = -math.inf, 0, 0
+    with (
+        stop_request() as stop,
+        replacing(options.output) as path,
+        closing(VideoFile(path, source.rate)) as video,
+        closing(playback),
+    ):
+        for tracks, annotated in playback:
+            video.write(annotated)
+            if len(tracks) and tracks.stamp >= next_report:
+                print(_describe(tracks, frames / source.rate), flush=True)
+                next_report = tracks.stamp + 0.999
+            frames, last_id = frames + 1, tracks.ids.max(initial=last_id)
+            if stop.is_set():
+                break
+    print(f"{frames} frames, {last_id} tracks. Saved {options.output}")
+    return INTERRUPTED if stop.is_set() else 0
+
+
+def _choose_playback(source: Source, values: dict[str, Any], *, use_ros: bool) -> Playback:
+    pipeline = Pipeline(values)  # Also under ROS, so that bad parameters fail here in one line.
+    missing = [name for name in ("rclpy", "vision_msgs") if not importlib.util.find_spec(name)]
+    if use_ros and not missing:
+        from vot_tracking.ros.playback import play_through_nodes  # noqa: PLC0415
+
+        print("Running detector_node, tracker_node and overlay_node as separate processes.")
+        return play_through_nodes(source, values)
+    reason = f"ROS 2 is not available (no {missing[0]}). " if use_ros else ""
+    print(f"{reason}Running the same pipeline in one process.")
+    annotator = Annotator()
+    return (
+        (r.tracks, annotator.draw(frame.require_image(), r.tracks))
+        for frame, r in pipeline.run(source)
+    )
+
+
+def _describe(tracks: Tracks, elapsed: float) -> str:
+    sigmas = np.sqrt(tracks.covariances[:, (0, 1), (0, 1)])
+    return "\n".join(
+        f"{elapsed:6.1f} s  id {track:<3} x = {x:6.1f} ± {sx:4.1f} px   y = {y:6.1f} ± {sy:4.1f} px"
+        for track, (x, y), (sx, sy) in zip(tracks.ids, tracks.centres, sigmas, strict=True)
+    )

@@ -1,0 +1,48 @@
+"""Options that several subcommands share."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from vot_tracking.detection.registry import DETECTORS
+from vot_tracking.filters.registry import FILTERS
+from vot_tracking.io.params_file import parse_option, read_params_file
+
+
+def frame_rate(text: str) -> float:
+    """The value of ``--fps``."""
+    rate = float(text)
+    if not 0.01 <= rate <= 1000:
+        raise argparse.ArgumentTypeError(f"must be from 0.01 to 1000, not {text}")
+    return rate
+
+
+def add_pipeline_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that set the frame rate and the nodes' parameters."""
+    parser.add_argument("--filter", metavar="NAME", help=f"one of {', '.join(FILTERS)}")
+    parser.add_argument("--detector", metavar="NAME", help=f"one of {', '.join(DETECTORS)}")
+    parser.add_argument(
+        "--fps",
+        type=frame_rate,
+        metavar="F",
+        help="the frame rate, if the input's own is missing or wrong",
+    )
+    parser.add_argument(
+        "--params", type=Path, metavar="FILE", help="the nodes' YAML parameter file"
+    )
+    parser.add_argument(
+        "-p",
+        "--param",
+        action="append",
+        default=[],
+        metavar="NAME:=VALUE",
+        help="set one parameter; may be repeated",
+    )
+
+
+def parameter_values(options: argparse.Namespace) -> dict[str, Any]:
+    """The checked parameters: flags win over ``-p``, which wins over the file."""
+    values = read_params_file(options.params) if options.params else {}
+    flags = {"filter": options.filter, "detector": options.detector}
+    given = [f"{name}:={value}" for name, value in flags.items() if value is not None]
+    return values | dict(parse_option(option) for option in (*options.param, *given))

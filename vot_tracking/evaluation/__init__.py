@@ -1,0 +1,1 @@
+"""Synthetic scenes, scores and plots."""

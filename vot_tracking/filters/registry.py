@@ -1,0 +1,22 @@
+"""The filters by name."""
+
+from typing import Any
+
+from vot_tracking.errors import ParameterError
+from vot_tracking.filters.akf_als import AlsKalmanFilter
+from vot_tracking.filters.bank import Bank
+from vot_tracking.filters.kalman import KalmanFilter
+from vot_tracking.filters.models import Model
+from vot_tracking.filters.settings import FilterSettings
+
+FILTERS: dict[str, type[Bank]] = {
+    "kf": KalmanFilter,
+    "akf_als": AlsKalmanFilter,
+}
+
+
+def make_filter(name: str, model: Model, **settings: Any) -> Bank:
+    """An empty bank of the named filter. The keywords are the fields of `FilterSettings`."""
+    if name not in FILTERS:
+        raise ParameterError(f"filter must be one of {', '.join(FILTERS)}, not {name!r}")
+    return FILTERS[name](model, FilterSettings(**settings))

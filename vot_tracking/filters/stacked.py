@@ -1,0 +1,78 @@
+"""Linear algebra on stacks of small matrices.
+
+The matrix axes come first and the stack last: a covariance is (n, n, axes, targets). NumPy then
+loops over long contiguous rows, which is many times faster than `matmul` on (targets, n, n).
+A plain two-dimensional matrix stands for the same matrix throughout the stack.
+"""
+
+import numpy as np
+
+from vot_tracking.arrays import Array
+
+
+def shared(A: Array) -> Array:
+    """One matrix as a stack that broadcasts over axes and targets."""
+    return A[:, :, None, None]
+
+
+def transposed(A: Array) -> Array:
+    """Aᵀ."""
+    return A.swapaxes(0, 1)
+
+
+def applied(A: Array, x: Array) -> Array:
+    """A x, for a stack of vectors."""
+    if A.ndim == 2:
+        return A.dot(x.reshape(len(x), -1)).reshape(len(A), *x.shape[1:])
+    return np.einsum("ij...,j...->i...", A, x)
+
+
+def product(A: Array, B: Array) -> Array:
+    """A B."""
+    if A.ndim == 2:
+        return applied(A, B)
+    return np.einsum("ij...,jk...->ik...", A, B)
+
+
+def sandwich(A: Array, P: Array) -> Array:
+    """A P Aᵀ, for a symmetric P."""
+    return product(A, transposed(product(A, P)))
+
+
+def symmetrised(P: Array) -> Array:
+    """(P + Pᵀ) / 2, which keeps rounding from pulling a covariance apart."""
+    return 0.5 * (P + transposed(P))
+
+
+def diagonal(P: Array) -> Array:
+    """The diagonals, as a writable view of shape (n, ...)."""
+    return np.einsum("ii...->i...", P)
+
+
+def diagonal_matrix(values: Array) -> Array:
+    """Diagonal matrices from their diagonals (n, ...)."""
+    if len(values) == 1:
+        return values[None]
+    P = np.zeros((len(values), *values.shape))
+    diagonal(P)[...] = values
+    return P
+
+
+def inverse(A: Array) -> Array:
+    """A⁻¹."""
+    if len(A) == 1:
+        return 1.0 / A
+    if len(A) == 2:
+        (a, b), (c, d) = A
+        return np.array([[d, -b], [-c, a]]) / (a * d - b * c)
+    return np.moveaxis(np.linalg.inv(np.moveaxis(A, (0, 1), (-2, -1))), (-2, -1), (0, 1))
+
+
+def corrected(
+    x: Array, P: Array, H: Array, R: Array, innovation: Array, seen: Array
+) -> tuple[Array, Array]:
+    """The Kalman update in Joseph form; targets not `seen` keep their x and P."""
+    HP = product(H, P)
+    K = product(transposed(HP), inverse(product(H, transposed(HP)) + R) * seen)
+    A = shared(np.eye(len(x))) - product(K, H)
+    return x + applied(K, innovation), symmetrised(sandwich(A, P) + sandwich(K, R))

@@ -1,0 +1,27 @@
+"""Opening whatever the user names as input."""
+
+from pathlib import Path
+
+from vot_tracking.errors import InputError
+from vot_tracking.io.mot import MotSource, read_sequence_info
+from vot_tracking.io.source import Source
+from vot_tracking.io.video import ImageFolderSource, VideoSource
+
+TABLE_SUFFIXES = (".txt", ".csv", ".tsv", ".det")
+
+
+def open_input(path: Path, *, fps: float | None = None, with_images: bool = False) -> Source:
+    """Open a video, an image folder, a MOT file or a MOT sequence folder.
+
+    `with_images` asks for images even where the input has detections.
+    """
+    if not path.exists():
+        raise InputError(f"{path} does not exist")
+    if (path / "det" / "det.txt").is_file() or (
+        path.is_file() and path.suffix.lower() in TABLE_SUFFIXES
+    ):
+        return MotSource(path, fps, with_images=with_images)
+    if path.is_dir():
+        info = read_sequence_info(path)
+        return ImageFolderSource(info.images or path, fps or info.rate)
+    return VideoSource(path, fps)

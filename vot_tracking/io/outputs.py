@@ -1,0 +1,70 @@
+"""Choosing writers by extension, and replacing files only once the new ones are whole."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from vot_tracking.errors import OutputError
+from vot_tracking.io.writers import (
+    AnnotatedVideoWriter,
+    CsvWriter,
+    MotWriter,
+    Writer,
+    WriterOptions,
+)
+
+WRITERS: dict[str, Callable[[Path, WriterOptions], Writer]] = {
+    ".txt": MotWriter,
+    ".csv": CsvWriter,
+    ".mp4": AnnotatedVideoWriter,
+}
+
+
+def check_outputs(paths: Sequence[Path], *, inputs: Sequence[Path]) -> None:
+    """Refuse unknown formats, and outputs that would replace an input or each other."""
+    taken = {path.resolve() for path in inputs}
+    for path in paths:
+        if path.suffix.lower() not in WRITERS:
+            raise OutputError(f"{path}: the extension must be one of {', '.join(WRITERS)}")
+        if path.resolve() in taken:
+            raise OutputError(f"{path} is also an input or another output")
+        taken.add(path.resolve())
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch path whose file takes the place of `path` if the block ends without error."""
+    target = path.resolve()
+    if target.exists() and not target.is_file():
+        raise OutputError(f"cannot write {path}: it is not a regular file")
+    try:
+        folder = Path(tempfile.mkdtemp(prefix=".vot-partial-", dir=target.parent))
+    except OSError as error:
+        raise OutputError(f"cannot write {path}: {error.strerror}") from error
+    try:
+        scratch = folder / f"output{path.suffix.lower()}"
+        yield scratch
+        if scratch.exists():
+            with scratch.open("rb") as file:
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def open_outputs(paths: Sequence[Path], options: WriterOptions) -> Iterator[list[Writer]]:
+    """A writer for each path. No file is replaced until all writers have closed."""
+    with ExitStack() as files, ExitStack() as closing:
+        writers = []
+        for path in paths:
+            writers.append(
+                WRITERS[path.suffix.lower()](files.enter_context(replacing(path)), options)
+            )
+            closing.callback(writers[-1].close)
+        yield writers

@@ -1,0 +1,56 @@
+"""What every input provides: frames in order."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from vot_tracking.arrays import Array
+from vot_tracking.boxes import Detections
+from vot_tracking.errors import InputError
+
+DEFAULT_RATE = 30.0
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One instant of an input: an image, detections, or both."""
+
+    number: int
+    """From 1."""
+    stamp: float
+    image: Array | None = None
+    detections: Detections | None = None
+    frame_id: str = "camera"
+
+    def require_image(self) -> Array:
+        """The image, for those who cannot do without."""
+        if self.image is None:
+            raise InputError("the input holds detections, but images are needed")
+        return self.image
+
+
+class Source(ABC):
+    """An opened input."""
+
+    def __init__(self) -> None:
+        """Subclasses fill in what they know."""
+        self.length: int | None = None
+        """The number of frames, if known."""
+        self.rate = DEFAULT_RATE
+        """Frames a second."""
+        self.image_size: tuple[int, int] | None = None
+        """Width and height, if known although frames have no image."""
+        self.warnings: list[str] = []
+        """What the user should know; complete once `frames` has ended."""
+
+    @abstractmethod
+    def frames(self) -> Iterator[Frame]:
+        """Read the input once, one frame at a time."""
+
+    def _choose_rate(self, requested: float | None, stated: float | None = None) -> None:
+        """Take the user's rate, else the input's own, else guess and say so."""
+        if not requested and not stated:
+            self.warnings.append(
+                f"the input states no frame rate, so {DEFAULT_RATE:g} is assumed; set it with --fps"
+            )
+        self.rate = requested or stated or DEFAULT_RATE

@@ -1,0 +1,85 @@
+"""Videos and image folders as input."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import cv2
+
+from vot_tracking.errors import InputError
+from vot_tracking.io.images import decode_file
+from vot_tracking.io.source import Frame, Source
+
+IMAGE_SUFFIXES = frozenset(
+    (".bmp", ".jpeg", ".jpg", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp")
+)
+
+
+class VideoSource(Source):
+    """Any video that OpenCV reads, taken to have a constant frame rate."""
+
+    def __init__(self, path: Path, fps: float | None) -> None:
+        """Open the file and read its first frame, so that a bad one fails here."""
+        super().__init__()
+        self._path = path
+        self._capture = cv2.VideoCapture(str(path.absolute()))
+        readable, self._first = self._capture.read()
+        if not readable:
+            raise InputError(f"{path} is not a video that OpenCV can read")
+        stated, count = (
+            self._capture.get(key) for key in (cv2.CAP_PROP_FPS, cv2.CAP_PROP_FRAME_COUNT)
+        )
+        self._choose_rate(fps, stated if 0 < stated <= 1000 else None)
+        self.length = int(count) if 0 < count < 1e9 else None
+
+    def frames(self) -> Iterator[Frame]:
+        """Decode until the video ends."""
+        readable, image, number = True, self._first, 0
+        try:
+            while readable:
+                yield Frame(number + 1, number / self.rate, image)
+                number += 1
+                readable, image = self._capture.read()
+        finally:
+            self._capture.release()
+        if self.length and number < 0.98 * self.length - 1:
+            self.warnings.append(f"{self._path} ends after {number} of its {self.length} frames")
+
+
+def list_images(folder: Path) -> list[Path]:
+    """The folder's images in natural order: 2 before 10."""
+
+    def natural(path: Path) -> list[str | int]:
+        parts = re.split(r"([0-9]+)", path.name.lower())
+        return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+
+    visible = (path for path in sorted(folder.iterdir()) if not path.name.startswith("."))
+    return sorted((path for path in visible if path.suffix.lower() in IMAGE_SUFFIXES), key=natural)
+
+
+class ImageFolderSource(Source):
+    """A folder with one image a frame. Unreadable images are skipped and reported."""
+
+    def __init__(self, folder: Path, fps: float | None) -> None:
+        """List the images."""
+        super().__init__()
+        self._paths = list_images(folder)
+        if not self._paths:
+            raise InputError(f"{folder} holds no images, det/det.txt or bag")
+        self._choose_rate(fps)
+        self.length = len(self._paths)
+
+    def frames(self) -> Iterator[Frame]:
+        """Decode each image in turn."""
+        skipped, first_reason = 0, ""
+        for index, path in enumerate(self._paths):
+            try:
+                image = decode_file(path.read_bytes())
+            except (InputError, OSError) as error:
+                skipped, first_reason = skipped + 1, first_reason or f"{path}: {error}"
+                continue
+            yield Frame(index + 1, index / self.rate, image)
+        if skipped == len(self._paths):
+            raise InputError(f"no image could be read; {first_reason}")
+        if skipped:
+            self.warnings.append(f"skipped {skipped} unreadable image(s); first {first_reason}")

@@ -1,0 +1,70 @@
+"""`detector_node`: images in, detections out."""
+
+import math
+import sys
+from types import MappingProxyType
+from typing import Any
+
+from std_msgs.msg import Float64
+
+from vot_tracking.detection.stage import DetectionStage
+from vot_tracking.io.images import decode_image
+from vot_tracking.io.messages import detections_message, image_message
+from vot_tracking.node_parameters import DetectorNodeParameters
+from vot_tracking.ros.factory import FACTORY
+from vot_tracking.ros.inlet import image_topics
+from vot_tracking.ros.managed_node import ManagedNode
+from vot_tracking.ros.spinning import run_node
+
+
+class DetectorNode(ManagedNode[DetectorNodeParameters]):
+    """Publishes one `Detection2DArray` for each image, with the image's header."""
+
+    outputs = MappingProxyType(
+        {"detections": "vision_msgs/msg/Detection2DArray", "mask": "sensor_msgs/msg/Image"}
+    )
+
+    def __init__(self) -> None:
+        """Declare the parameters."""
+        super().__init__("detector_node", DetectorNodeParameters)
+
+    def build(self) -> None:
+        """Make the detector."""
+        self._stage = DetectionStage(self.settings)
+
+    def reconfigure(self, settings: DetectorNodeParameters) -> None:
+        """Change or retune the detector."""
+        self._stage.configure(settings)
+
+    def subscribe(self) -> None:
+        """Take images and the tracker's feedback."""
+        self.listen(image_topics(self, self.settings.image_transport))
+        self.listen({"process_noise": Float64}, self._on_process_noise)
+
+    def process(self, message: Any, stamp: float) -> bool:
+        """Search one image."""
+        detections = self._stage.detect(decode_image(message), stamp)
+        if self.wanted("detections"):
+            self.send("detections", detections_message(FACTORY, message.header, detections))
+        if self.wanted("mask") and (mask := self._stage.detector.mask()) is not None:
+            self.send("mask", image_message(FACTORY, message.header, mask))
+        if warning := self._stage.detector.warning:
+            self.health.note("detector", warning)
+        return True
+
+    def report(self) -> tuple[list[str], dict[str, str]]:
+        """Name the detector."""
+        return [], {"detector": self.settings.detector}
+
+    def _on_process_noise(self, message: Float64) -> None:
+        if math.isfinite(message.data):
+            self._stage.detector.process_noise = message.data
+
+
+def main() -> int:
+    """Run the node."""
+    return run_node(DetectorNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

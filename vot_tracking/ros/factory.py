@@ -1,0 +1,28 @@
+"""rclpy's messages, for the conversions in `vot_tracking.io`."""
+
+import array
+import functools
+import importlib
+from typing import Any
+
+
+@functools.cache
+def message_class(kind: str) -> Any:
+    """The class of a type such as ``std_msgs/msg/Header``."""
+    module, _, name = kind.rpartition("/")
+    return getattr(importlib.import_module(module.replace("/", ".")), name)
+
+
+class RclpyFactory:
+    """A `MessageFactory` for live topics."""
+
+    def new(self, kind: str) -> Any:
+        """A default message."""
+        return message_class(kind)()
+
+    def octets(self, data: bytes) -> Any:
+        """An `array.array`, the one form that rclpy takes without checking every byte."""
+        return array.array("B", data)
+
+
+FACTORY = RclpyFactory()

@@ -1,0 +1,69 @@
+"""Rates, latency and problems, gathered for `/diagnostics`."""
+
+import statistics
+import time
+
+from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
+
+SILENCE = 2.0
+"""Seconds without input before it is reported."""
+PROBLEM_LIFETIME = 5.0
+"""Seconds for which a bad message or a dropped frame stays in the report."""
+
+
+class Health:
+    """What has happened since the last report."""
+
+    def __init__(self) -> None:
+        """Start counting now."""
+        self.skipped = 0
+        self._received = 0
+        self._latencies: list[float] = []
+        self._durations: list[float] = []
+        self._since = self._last_input = time.monotonic()
+        self._problems: dict[str, tuple[float, str]] = {}
+
+    @property
+    def silent(self) -> bool:
+        """Whether nothing has arrived for too long."""
+        return time.monotonic() - self._last_input > SILENCE
+
+    def received(self) -> None:
+        """Count an input message."""
+        self._received += 1
+        self._last_input = time.monotonic()
+
+    def processed(self, *, latency: float, duration: float) -> None:
+        """Count an output: seconds from its stamp, and seconds of work."""
+        self._latencies.append(latency)
+        self._durations.append(duration)
+
+    def note(self, kind: str, text: str) -> None:
+        """Report a passing problem, in place of the last of its kind."""
+        self._problems[kind] = (time.monotonic(), text)
+
+    def problems(self) -> list[str]:
+        """The recent passing problems."""
+        now = time.monotonic()
+        return [text for when, text in self._problems.values() if now - when < PROBLEM_LIFETIME]
+
+    def status(self, name: str, warnings: list[str], figures: dict[str, str]) -> DiagnosticStatus:
+        """The report, after which rates and times are counted afresh."""
+        now = time.monotonic()
+        elapsed, self._since = max(now - self._since, 1e-3), now
+        values = {
+            "input rate (Hz)": f"{self._received / elapsed:.1f}",
+            "output rate (Hz)": f"{len(self._durations) / elapsed:.1f}",
+            "skipped messages": str(self.skipped),
+        }
+        if self._durations:
+            values["latency (ms)"] = f"{1e3 * statistics.median(self._latencies):.1f}"
+            values["processing time (ms)"] = f"{1e3 * statistics.median(self._durations):.1f}"
+        self._received, self._latencies, self._durations = 0, [], []
+        return DiagnosticStatus(
+            level=DiagnosticStatus.WARN if warnings else DiagnosticStatus.OK,
+            name=name,
+            hardware_id="none",
+            message="; ".join(warnings) or "OK",
+            values=[KeyValue(key=key, value=value) for key, value in (values | figures).items()],
+        )

@@ -1,0 +1,80 @@
+"""A subscription that follows whatever is published."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import CompressedImage, Image
+
+try:
+    from rclpy.event_handler import SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import SubscriptionEventCallbacks
+
+
+class Inlet:
+    """Receives from reliable and best-effort publishers, on the first topic that has any.
+
+    A reliable subscription hears nothing from a best-effort publisher, and a best-effort one
+    loses large images. So it is reliable unless a publisher is not, and `refresh` keeps it so.
+    """
+
+    def __init__(
+        self, node: Node, topics: Mapping[str, Any], callback: Callable[[Any], None], depth: int
+    ) -> None:
+        """`topics` maps names to message classes, in order of preference."""
+        self._node, self._topics, self._callback, self._depth = node, topics, callback, depth
+        self._subscriptions: dict[tuple[str, Any], Any] = {}
+        self.published = False
+        """Whether anyone offers one of the topics."""
+        self.refresh()
+
+    @property
+    def names(self) -> str:
+        """The full topic names, for messages to the user."""
+        return " or ".join(self._node.resolve_topic_name(topic) for topic in self._topics)
+
+    def refresh(self) -> None:
+        """Look at the publishers, and subscribe anew if they have changed."""
+        wanted = [(topic, ReliabilityPolicy.RELIABLE) for topic in self._topics]
+        self.published = False
+        for topic in self._topics:
+            publishers = self._node.get_publishers_info_by_topic(
+                self._node.resolve_topic_name(topic)
+            )
+            if publishers:
+                offered = {publisher.qos_profile.reliability for publisher in publishers}
+                lossy = ReliabilityPolicy.BEST_EFFORT in offered
+                wanted = [
+                    (topic, ReliabilityPolicy.BEST_EFFORT if lossy else ReliabilityPolicy.RELIABLE)
+                ]
+                self.published = True
+                break
+        self._subscribe(wanted)
+
+    def close(self) -> None:
+        """Stop receiving."""
+        self._subscribe([])
+
+    def _subscribe(self, wanted: list[tuple[str, Any]]) -> None:
+        for key in set(self._subscriptions) - set(wanted):
+            self._node.destroy_subscription(self._subscriptions.pop(key))
+        for topic, reliability in set(wanted) - set(self._subscriptions):
+            self._subscriptions[topic, reliability] = self._node.create_subscription(
+                self._topics[topic],
+                topic,
+                self._callback,
+                QoSProfile(depth=self._depth, reliability=reliability),
+                # The default would warn of a mismatch that the next refresh mends.
+                event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
+            )
+
+
+def image_topics(node: Node, transport: str) -> dict[str, Any]:
+    """The raw and compressed topics. Remapping `image` moves both."""
+    compressed = node.resolve_topic_name("image/compressed")
+    if compressed == node.resolve_topic_name("image/compressed", only_expand=True):
+        compressed = node.resolve_topic_name("image") + "/compressed"
+    topics = {"raw": ("image", Image), "compressed": (compressed, CompressedImage)}
+    return dict(topic for name, topic in topics.items() if transport in ("auto", name))

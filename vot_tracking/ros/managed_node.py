@@ -1,0 +1,225 @@
+"""What the three nodes share: lifecycle, parameters, input queue and diagnostics."""
+
+import re
+import time
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, Generic, TypeVar
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.clock import Clock, ClockType
+from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
+
+from vot_tracking.errors import VotError
+from vot_tracking.io.messages import seconds
+from vot_tracking.node_parameters import NodeParameters, belongs_to_ros
+from vot_tracking.ros.backlog import Backlog
+from vot_tracking.ros.declaration import declare_parameters
+from vot_tracking.ros.factory import message_class
+from vot_tracking.ros.health import Health
+from vot_tracking.ros.inlet import Inlet
+
+P = TypeVar("P", bound=NodeParameters)
+
+TICK = 0.2
+"""Seconds between looks at who is publishing."""
+TICKS_A_REPORT = 5
+
+
+class ManagedNode(LifecycleNode, Generic[P]):
+    """A lifecycle node with one main input. Configuring builds it; activating subscribes."""
+
+    outputs: ClassVar[Mapping[str, str]]
+    """The type of each topic that it publishes."""
+    queue_depth: ClassVar[int] = 10
+
+    def __init__(self, name: str, kind: type[P]) -> None:
+        """Declare the parameters, and start unless `autostart` is false."""
+        super().__init__(name, automatically_declare_parameters_from_overrides=True)
+        self.settings, self._unknown_names = declare_parameters(self, kind)
+        self.health = Health()
+        self.backlog = Backlog(self, self._handle, self.queue_depth)
+        self._outlets: dict[str, Any] = {}
+        self._inlets: list[Inlet] = []
+        self._logged: set[str] = set()
+        self._ticks = self._reported_drops = self._zero_stamps = 0
+        self._failure = ""
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        # A steady clock, so that silence is reported under use_sim_time with no /clock too.
+        self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self.add_on_set_parameters_callback(self._on_parameters)
+
+    def start(self) -> None:
+        """Go to the active state if `autostart` says so, or raise the reason why not."""
+        if self.settings.autostart:
+            if self.trigger_configure() != TransitionCallbackReturn.SUCCESS:
+                raise VotError(self._failure or "could not be configured")
+            self.trigger_activate()
+
+    @abstractmethod
+    def build(self) -> None:
+        """Make the processing objects from `settings`."""
+
+    @abstractmethod
+    def reconfigure(self, settings: P) -> None:
+        """Apply new settings to the processing objects, or raise and change nothing."""
+
+    @abstractmethod
+    def subscribe(self) -> None:
+        """Call `listen` for each input, the main one first."""
+
+    @abstractmethod
+    def process(self, message: Any, stamp: float, /) -> bool:
+        """Handle a main input message, or return false to get it again later."""
+
+    def report(self) -> tuple[list[str], dict[str, str]]:
+        """The node's own warnings and figures."""
+        return [], {}
+
+    def tick(self) -> None:
+        """Called five times a second while active."""
+
+    def listen(
+        self, topics: Mapping[str, Any], callback: Callable[[Any], None] | None = None
+    ) -> None:
+        """Subscribe until deactivated. Without a callback, messages go to `process`."""
+        self._inlets.append(Inlet(self, topics, callback or self._receive, self.queue_depth))
+
+    def resubscribe(self) -> None:
+        """Call `subscribe` anew, if active."""
+        if self._inlets:
+            self._unsubscribe()
+            self.subscribe()
+
+    def wanted(self, topic: str) -> bool:
+        """Whether anyone subscribes to one of the outputs."""
+        return bool(self._outlets[topic].get_subscription_count())
+
+    def send(self, topic: str, message: Any) -> None:
+        """Publish on one of the outputs."""
+        self._outlets[topic].publish(message)
+
+    def on_configure(self, _state: Any) -> Any:
+        """Build the processing objects and the publishers."""
+        try:
+            self.build()
+        except VotError as error:
+            self._failure = str(error)
+            if not self.settings.autostart:
+                self.get_logger().error(self._failure)
+            return TransitionCallbackReturn.FAILURE
+        self._failure = ""
+        for topic, kind in self.outputs.items():
+            self._outlets[topic] = self.create_publisher(
+                message_class(kind), topic, self.queue_depth
+            )
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_activate(self, _state: Any) -> Any:
+        """Start receiving."""
+        self.health = Health()
+        self.subscribe()
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_deactivate(self, _state: Any) -> Any:
+        """Stop receiving, and so publishing."""
+        self._unsubscribe()
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_cleanup(self, _state: Any) -> Any:
+        """Withdraw the topics."""
+        self._unsubscribe()
+        while self._outlets:
+            self.destroy_publisher(self._outlets.popitem()[1])
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_shutdown(self, state: Any) -> Any:
+        """The same as cleaning up."""
+        return self.on_cleanup(state)
+
+    def _unsubscribe(self) -> None:
+        while self._inlets:
+            self._inlets.pop().close()
+        self.backlog.clear()
+
+    def _receive(self, message: Any) -> None:
+        self.health.received()
+        self.backlog.max_delay = self.settings.max_queue_delay
+        self.backlog.put(message)
+
+    def _handle(self, message: Any) -> bool:
+        started = time.perf_counter()
+        stamp = self._stamp_of(message)
+        try:
+            if not self.process(message, stamp):
+                return False
+        except VotError as error:
+            self.health.skipped += 1
+            self.health.note("skipped", f"skipped a message: {error}")
+        else:
+            duration = time.perf_counter() - started
+            self.health.processed(latency=self._now() - stamp, duration=duration)
+        return True
+
+    def _now(self) -> float:
+        return float(self.get_clock().now().nanoseconds * 1e-9)
+
+    def _stamp_of(self, message: Any) -> float:
+        """The header's stamp. One zero may be the start of simulated time; a second is unset."""
+        stamp = seconds(message.header.stamp)
+        self._zero_stamps = 0 if stamp else self._zero_stamps + 1
+        if self._zero_stamps > 1:
+            self.health.note("stamps", "header stamps are zero, so the time of arrival is used")
+            return self._now()
+        return stamp
+
+    def _on_parameters(self, changes: list[Any]) -> SetParametersResult:
+        """Validate all first, then apply. Humble has no callback after the setting."""
+        values = {
+            change.name: change.value for change in changes if not belongs_to_ros(change.name)
+        }
+        try:
+            settings = self.settings.updated(values)
+            if self._outlets:
+                self.reconfigure(settings)
+        except VotError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        self.settings = settings
+        if "image_transport" in values:
+            self.resubscribe()
+        return SetParametersResult(successful=True)
+
+    def _tick(self) -> None:
+        for inlet in self._inlets:
+            inlet.refresh()
+        if self._inlets:
+            self.tick()
+        self._ticks += 1
+        if self._ticks % TICKS_A_REPORT == 0:
+            self._publish_diagnostics()
+
+    def _publish_diagnostics(self) -> None:
+        if self.backlog.dropped > self._reported_drops:
+            self._reported_drops = self.backlog.dropped
+            self.health.note("drops", "overloaded: dropping old frames")
+        warnings, figures = self.report() if self._inlets else ([self._failure or "not active"], {})
+        if self._inlets and self.health.silent:
+            main = self._inlets[0]
+            cause = "its publisher is silent" if main.published else "nobody publishes it"
+            warnings = [f"no messages on {main.names}: {cause}", *warnings]
+        warnings += self.health.problems() + self._unknown_names
+        self._log_new(warnings)
+        figures["dropped frames"] = str(self.backlog.dropped)
+        name = f"{self.get_namespace().rstrip('/')}/{self.get_name()}".lstrip("/")
+        message = DiagnosticArray(status=[self.health.status(name, warnings, figures)])
+        message.header.stamp = self.get_clock().now().to_msg()
+        self._diagnostics.publish(message)
+
+    def _log_new(self, warnings: list[str]) -> None:
+        """Log each warning when it appears, and not again when only its numbers change."""
+        current = {re.sub(r"[\d.]+", "", text): text for text in warnings}
+        for kind, text in current.items():
+            if kind not in self._logged:
+                self.get_logger().warning(text)
+        self._logged = set(current)

@@ -1,0 +1,85 @@
+"""`overlay_node`: images and tracks in, annotated images out."""
+
+import sys
+from collections import deque
+from types import MappingProxyType
+from typing import Any
+
+from vision_msgs.msg import Detection2DArray
+
+from vot_tracking.io.drawing import Annotator
+from vot_tracking.io.images import decode_image
+from vot_tracking.io.messages import image_message, read_tracks
+from vot_tracking.node_parameters import OverlayNodeParameters
+from vot_tracking.ros.factory import FACTORY
+from vot_tracking.ros.inlet import image_topics
+from vot_tracking.ros.managed_node import ManagedNode
+from vot_tracking.ros.spinning import run_node
+
+KEPT_IMAGES = 30
+
+
+class OverlayNode(ManagedNode[OverlayNodeParameters]):
+    """Draws each set of tracks on the image with the same stamp.
+
+    It takes images only while someone watches, so that leaving it running costs next to nothing.
+    """
+
+    outputs = MappingProxyType({"annotated": "sensor_msgs/msg/Image"})
+
+    def __init__(self) -> None:
+        """Declare the parameters."""
+        super().__init__("overlay_node", OverlayNodeParameters)
+        self._images: deque[Any] = deque(maxlen=KEPT_IMAGES)
+        self._watched = False
+
+    def build(self) -> None:
+        """Make the annotator."""
+        self._annotator = Annotator(self.settings.trail_time)
+
+    def reconfigure(self, settings: OverlayNodeParameters) -> None:
+        """Change the trails."""
+        self._annotator.trail_time = settings.trail_time
+
+    def subscribe(self) -> None:
+        """Take tracks, and images if someone watches."""
+        self._images.clear()
+        self._watched = self.wanted("annotated")
+        self.listen({"tracks": Detection2DArray})
+        if self._watched:
+            self.listen(image_topics(self, self.settings.image_transport), self._on_image)
+
+    def tick(self) -> None:
+        """Follow the viewers as they come and go."""
+        if self.wanted("annotated") != self._watched:
+            self.resubscribe()
+
+    def process(self, message: Any, _stamp: float) -> bool:
+        """Draw, or wait for the image."""
+        if not self._watched:
+            return True
+        stamp = message.header.stamp
+        image = next((item for item in reversed(self._images) if item.header.stamp == stamp), None)
+        if image is None:
+            return False
+        annotated = self._annotator.draw(decode_image(image), read_tracks(message))
+        self.send("annotated", image_message(FACTORY, image.header, annotated))
+        return True
+
+    def report(self) -> tuple[list[str], dict[str, str]]:
+        """Say so if there are no images to draw on."""
+        starved = self._watched and not self._images
+        return [f"no images on {self.resolve_topic_name('image')}"] if starved else [], {}
+
+    def _on_image(self, message: Any) -> None:
+        self._images.append(message)
+        self.backlog.resume()
+
+
+def main() -> int:
+    """Run the node."""
+    return run_node(OverlayNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

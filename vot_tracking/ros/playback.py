@@ -1,0 +1,78 @@
+"""Playing frames through the three nodes, each in its own process."""
+
+import os
+import time
+from collections.abc import Callable, Generator, Mapping
+from typing import Any
+
+import rclpy
+from rclpy.signals import SignalHandlerOptions
+from sensor_msgs.msg import Image
+from vision_msgs.msg import Detection2DArray
+
+from vot_tracking.arrays import Array
+from vot_tracking.errors import VotError
+from vot_tracking.io.images import decode_image
+from vot_tracking.io.messages import image_message, make_header, read_tracks
+from vot_tracking.io.source import Source
+from vot_tracking.node_parameters import NODES
+from vot_tracking.ros.factory import FACTORY
+from vot_tracking.ros.processes import isolate_dds, start_node, stop_nodes
+from vot_tracking.tracking.tracks import Tracks
+
+STARTUP_TIMEOUT = 60.0
+RESEND_AFTER = 1.0
+
+
+def play_through_nodes(
+    source: Source, values: Mapping[str, Any]
+) -> Generator[tuple[Tracks, Array], None, None]:
+    """The tracks and the annotated image of each frame, as fast as the nodes answer."""
+    isolate_dds()
+    namespace = f"/demo_{os.getpid()}"
+    arguments = ["-r", f"__ns:={namespace}", "--log-level", "error"]
+    # In sessions of their own they outlive Ctrl-C long enough to answer the current frame.
+    processes = [start_node(name, values, arguments, start_new_session=True) for name in NODES]
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        camera = _Camera(namespace, lambda: all(p.poll() is None for p in processes))
+        epoch = round(time.time())
+        for frame in source.frames():
+            header = make_header(FACTORY, epoch + frame.stamp, frame.frame_id)
+            tracks, annotated = camera.exchange(
+                image_message(FACTORY, header, frame.require_image())
+            )
+            yield read_tracks(tracks), decode_image(annotated)
+    finally:
+        stop_nodes(processes)
+        rclpy.try_shutdown()
+
+
+class _Camera:
+    """Publishes an image and waits for what the nodes make of it."""
+
+    def __init__(self, namespace: str, nodes_alive: Callable[[], bool]) -> None:
+        self._node = rclpy.create_node("camera", namespace=namespace)
+        self._nodes_alive = nodes_alive
+        self._publisher = self._node.create_publisher(Image, "image", 10)
+        self._answers: dict[Any, Any] = {}
+        for kind, topic in ((Detection2DArray, "tracks"), (Image, "annotated")):
+            self._node.create_subscription(kind, topic, self._remember, 10)
+
+    def _remember(self, message: Any) -> None:
+        self._answers[type(message)] = message
+
+    def exchange(self, image: Any) -> tuple[Any, Any]:
+        """Repeating the image is harmless, and covers the time the nodes take to connect."""
+        started, sent = time.monotonic(), 0.0
+        while sum(m.header.stamp == image.header.stamp for m in self._answers.values()) < 2:
+            now = time.monotonic()
+            if not self._nodes_alive():
+                raise VotError("a node has ended; its reason is printed above")
+            if now - started > STARTUP_TIMEOUT:
+                raise VotError(f"the nodes gave no answer within {STARTUP_TIMEOUT:.0f} s")
+            if now - sent > RESEND_AFTER:
+                self._publisher.publish(image)
+                sent = now
+            rclpy.spin_once(self._node, timeout_sec=0.1)
+        return self._answers[Detection2DArray], self._answers[Image]

@@ -1,0 +1,54 @@
+"""Running one node as a process, until Ctrl-C."""
+
+import signal
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+import cv2
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.logging import get_logger
+from rclpy.signals import SignalHandlerOptions
+
+from vot_tracking.errors import VotError
+from vot_tracking.interruption import stop_request
+from vot_tracking.ros.managed_node import ManagedNode
+
+
+def run_node(make: Callable[[], ManagedNode[Any]]) -> int:
+    """Build and spin a node; return the exit status."""
+    cv2.setNumThreads(1)
+    # ros2 launch follows the terminal's Ctrl-C with its own, which must not cut the exit short.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with stop_request() as stop:
+        try:
+            rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        except RuntimeError as error:
+            get_logger("vot_tracking").fatal(" ".join(str(error).split()))
+            return 1
+        try:
+            node = make()
+            node.start()
+            _spin(node, stop.is_set)
+            node.destroy_node()
+        except VotError as error:
+            get_logger("vot_tracking").fatal(str(error))
+            return 1
+        finally:
+            rclpy.try_shutdown()
+    return 0
+
+
+def _spin(node: ManagedNode[Any], stopped: Callable[[], bool]) -> None:
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    while not stopped() and rclpy.ok():
+        try:
+            executor.spin_once()
+        # A robot is better off without one frame than without its tracker. rclpy also raises
+        # here when someone asks for a lifecycle transition that the current state lacks.
+        except Exception as error:  # noqa: BLE001
+            node.health.note("failure", f"a callback failed: {error!r}")
+            node.get_logger().error(traceback.format_exc(), throttle_duration_sec=5.0)
+    executor.shutdown()

@@ -1,0 +1,1 @@
+"""Detections to tracks: association, birth, coasting and death."""
