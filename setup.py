@@ -60,7 +60,7 @@ def requirements() -> tuple[list[str], dict[str, list[str]]]:
         # trackeval would bring NumPy 2 and an OpenCV of its own.
         "evaluate": ["matplotlib"] if keep_numpy else ["matplotlib", "trackeval"],
         "onnx": ["onnxruntime"],
-        "test": ["pytest>=7", "hypothesis", "onnx", *checks, *bags],
+        "test": ["pytest>=7", "pytest-xdist>=3.2", "hypothesis", "onnx", *checks, *bags],
     }
 
 

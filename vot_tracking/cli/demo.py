@@ -12,12 +12,11 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.cli.options import add_pipeline_options, parameter_values
-from vot_tracking.errors import InputError, OutputError
+from vot_tracking.errors import OutputError
 from vot_tracking.evaluation.scene import DemoScene
 from vot_tracking.interruption import INTERRUPTED, stop_request
 from vot_tracking.io.drawing import Annotator
 from vot_tracking.io.inputs import open_input
-from vot_tracking.io.mot import MotSource
 from vot_tracking.io.outputs import check_outputs, replacing
 from vot_tracking.io.source import Source
 from vot_tracking.io.writers import VideoFile
@@ -77,7 +76,7 @@ def _choose_playback(source: Source, values: dict[str, Any], *, use_ros: bool) -
     pipeline = Pipeline(values)  # Also under ROS, so that bad parameters fail here in one line.
     missing = [name for name in ("rclpy", "vision_msgs") if not importlib.util.find_spec(name)]
     if use_ros and not missing:
-        from vot_tracking.ros.playback import play_through_nodes  # noqa: PLC0415
+        from vot_tracking.ros.playback import play_through_nodes
 
         print("Running detector_node, tracker_node and overlay_node as separate processes.")
         return play_through_nodes(source, values)

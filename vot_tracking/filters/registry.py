@@ -4,14 +4,25 @@ from typing import Any
 
 from vot_tracking.errors import ParameterError
 from vot_tracking.filters.akf_als import AlsKalmanFilter
+from vot_tracking.filters.auto import AutoFilter
 from vot_tracking.filters.bank import Bank
+from vot_tracking.filters.cmn_kalman import ColouredKalmanFilter
 from vot_tracking.filters.kalman import KalmanFilter
 from vot_tracking.filters.models import Model
+from vot_tracking.filters.score_adaptive import MotionFilter, ScoreFilter, ScoreMotionFilter
 from vot_tracking.filters.settings import FilterSettings
+from vot_tracking.filters.ufir import ColouredUfirFilter, UfirFilter
 
 FILTERS: dict[str, type[Bank]] = {
+    "auto": AutoFilter,
     "kf": KalmanFilter,
     "akf_als": AlsKalmanFilter,
+    "cmn_kf": ColouredKalmanFilter,
+    "ufir": UfirFilter,
+    "cmn_ufir": ColouredUfirFilter,
+    "akf_f": MotionFilter,
+    "akf_qr": ScoreFilter,
+    "akf_fqr": ScoreMotionFilter,
 }
 
 

@@ -68,6 +68,13 @@ def inverse(A: Array) -> Array:
     return np.moveaxis(np.linalg.inv(np.moveaxis(A, (0, 1), (-2, -1))), (-2, -1), (0, 1))
 
 
+def determinant(A: Array) -> Array:
+    """The determinants."""
+    if len(A) == 2:
+        return A[0, 0] * A[1, 1] - A[0, 1] * A[1, 0]
+    return np.linalg.det(np.moveaxis(A, (0, 1), (-2, -1)))
+
+
 def corrected(
     x: Array, P: Array, H: Array, R: Array, innovation: Array, seen: Array
 ) -> tuple[Array, Array]:

@@ -140,7 +140,7 @@ def _eight_bit(image: Array) -> Array:
 
 def _decode_with_cv_bridge(message: Any) -> Array:
     try:
-        from cv_bridge import CvBridge  # noqa: PLC0415
+        from cv_bridge import CvBridge
 
         return CvBridge().imgmsg_to_cv2(message, "bgr8")
     # Besides its own errors, a cv_bridge built for another NumPy fails in many ways on import.

@@ -23,9 +23,12 @@ def isolate_dds() -> None:
         os.environ["ROS_LOCALHOST_ONLY"] = "1"
     for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "CYCLONEDDS_URI"):
         os.environ.pop(name, None)
-    variables = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
+    variables = ["FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"]
     for name in variables:
         os.environ.pop(name, None)
+    # The old variable draws a warning from Kilted on. Distributions are named alphabetically.
+    if os.environ.get("ROS_DISTRO", "") >= "kilted":
+        variables = variables[1:]
     if profile := _find_profile():
         os.environ.update(dict.fromkeys(variables, str(profile)))
 

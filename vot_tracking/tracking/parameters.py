@@ -11,7 +11,7 @@ from vot_tracking.parameters import Parameters, parameter, split_assignments
 class TrackerParameters(Parameters):
     """What `Tracker` takes as keywords."""
 
-    filter: str = parameter("akf_als", "The filter that estimates each track.", choices=FILTERS)
+    filter: str = parameter("auto", "The filter that estimates each track.", choices=FILTERS)
     class_filters: tuple[str, ...] = parameter(
         (), "Other filters for some classes, as class=filter."
     )

@@ -1,0 +1,25 @@
+"""Where the data is, and how tables are printed."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+FIGURES = ROOT / "docs" / "images"
+
+
+def data_folder() -> Path:
+    """The public benchmark data; exits with advice where it is absent."""
+    folder = Path(os.environ.get("VOT_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        raise SystemExit(f"no data in {folder}: set VOT_DATA, see docs/benchmarks.md")
+    return folder
+
+
+def print_table(title: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
+    """Print a Markdown table, each row as soon as it is ready."""
+    print(f"\n### {title}\n")
+    for row in (header, ["---"] * len(header)):
+        print("| " + " | ".join(map(str, row)) + " |")
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
