@@ -19,13 +19,7 @@ TYPICAL_TAU = 0.25
 TAU_RANGE = (0.02, 12.0)
 """Times the typical τ."""
 WHITE_SHARE = 0.7
-PRIOR = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, -1, 1, 0], [0, 0, 0, 1]]) / [
-    [2.5],
-    [8],
-    [8],
-    [3],
-    [1.0],
-]
+PRIOR = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, -1, 1, 0], [0, 0, 0, 1]]) / [[2.0], [8], [8], [3], [1.0]]
 """Each row is a sum of the logarithms over the deviation expected of it. The coloured error is
 tied to the white one rather than to a size, or it would hide beneath the motion of precise data."""
 MISFIT = 0.03
@@ -48,6 +42,7 @@ class NoiseFit:
         starts = np.broadcast_arrays(np.maximum(q, 1e-30), shares[0] * r, shares[1] * r, tau)
         self._prior = np.log(starts)
         self._logs = self._prior.copy()
+        self._doubt = np.zeros_like(self._logs)
         spans = np.log([[1 / RANGE] * 3 + [TAU_RANGE[0]], [RANGE] * 3 + [TAU_RANGE[1]]])
         self._bounds = self._prior + spans[..., None, None]
         self._shape_key: tuple[float, int] | None = None
@@ -55,7 +50,7 @@ class NoiseFit:
     @property
     def values(self) -> Array:
         """(4, m, axes), indexed by `Q`, `WHITE`, `COLOURED` and `TAU`; 0 for an absent term."""
-        return np.exp(self._logs) * self._present[:, None, None]
+        return np.exp(self._logs + self._doubt) * self._present[:, None, None]
 
     def fix(self, unknown: int, value: Array | float | None = None) -> None:
         """Hold one unknown at `value`, by default where it is."""
@@ -99,6 +94,9 @@ class NoiseFit:
             change /= np.maximum(np.abs(change).max(axis=0) / 1.5, 1.0)
             moved = np.minimum(np.maximum(self._logs + change, self._bounds[0]), self._bounds[1])
             self._logs = np.where(free, moved, self._logs)
+        # The mean of an uncertain q lies above its most likely logarithm, and too small a q
+        # costs far more than too large a one.
+        self._doubt[Q] = np.minimum(np.linalg.inv(hessian)[..., Q, Q], 1.0) * self._free[Q]
 
     def _raise_q(self, counts: Array, squares: Array, motion: Array) -> None:
         """Lift a q that is far too small to have a gradient, to a bound that needs no fit.
@@ -112,7 +110,7 @@ class NoiseFit:
 
     def _terms(self, motion: Array, spacing: Array, correlations: Array) -> Array:
         """(4, lags, m, axes): the model variance's derivative by each logarithm."""
-        values = self.values
+        values = np.exp(self._logs) * self._present[:, None, None]
         distances = np.arange(self._model.taps)[:, None, None, None] * (
             spacing / np.exp(self._logs[TAU])
         )

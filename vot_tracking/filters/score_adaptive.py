@@ -50,7 +50,7 @@ class ScoreFilter(Bank):
         identity, factor = shared(np.eye(self.n)), self.lambdas[0]
         return super()._process_covariance(dt) * (factor * (identity + (1 - identity) * factor))
 
-    def _adapted_R(self, measured: Measurements) -> Array:
+    def _adapt_noise(self, measured: Measurements) -> Array:
         """Let λ₁ and λ₂ follow the scores, and return this step's R."""
         if self.adapts_noise:
             score = measured.scores.clip(0, 1)
@@ -63,7 +63,7 @@ class ScoreFilter(Bank):
         return self.R * (self.lambdas[1] * measured.variance_scale)
 
     def _update(self, measured: Measurements) -> None:
-        innovation, R = measured.z - applied(self.H, self.x), self._adapted_R(measured)
+        innovation, R = measured.z - applied(self.H, self.x), self._adapt_noise(measured)
         self.x, self.P = corrected(self.x, self.P, self.H, R, innovation, measured.seen)
 
 
@@ -116,7 +116,7 @@ class ScoreMotionFilter(ScoreFilter):
 
     def _update(self, measured: Measurements) -> None:
         k, z, seen = self._kept, measured.z, measured.seen
-        H, R = self._H[:, :k], self._adapted_R(measured)
+        H, R = self._H[:, :k], self._adapt_noise(measured)
         self.x, self.P = corrected(self.x, self.P, self._H, R, z - applied(self._H, self.x), seen)
 
         a = (1 - np.sqrt(1 - measured.scores.clip(0, 1))) * (seen & (self.elapsed > 0))

@@ -93,7 +93,7 @@ class Variogram:
         self._sums += batch
         counts, squares = np.maximum(self._sums[:, :2, :2].sum(axis=2), 1e-100).swapaxes(0, 1)
         ratio = (squares[1] / counts[1]) / (squares[0] / counts[0])
-        chance = 3 * np.sqrt(4 / counts[1])
+        chance = 3.5 * np.sqrt(4 / counts[1])
         changed = np.abs(np.log(ratio)) > np.maximum(math.log(CHANGE), chance)
         if changed.any():
             settled[..., changed] = recent[..., changed]
