@@ -10,7 +10,7 @@ from vot_tracking.filters.bank import Measurements
 from vot_tracking.filters.kalman import KalmanFilter
 from vot_tracking.filters.models import Model
 from vot_tracking.filters.settings import FilterSettings
-from vot_tracking.filters.stacked import applied, shared
+from vot_tracking.filters.stacked import applied, diagonal, shared
 
 LAGS = 5
 SETTLING_STEPS = 2
@@ -60,7 +60,9 @@ class AlsKalmanFilter(KalmanFilter):
             young = self._counts[-1] < 20 * LAGS
             due = young or self.time - self._fitted_at > REFIT_INTERVAL - TIME_SLACK
             if due and self._counts[-1] > 0.5:
+                Q, R = self.Q, self.R
                 self._fit()
+                self._widen(Q, R, measured.seen)
         super()._update(measured)
         self.copy = np.where(self.run > 0, self.copy, self.x)
 
@@ -102,3 +104,17 @@ class AlsKalmanFilter(KalmanFilter):
         Q = np.concatenate([shared(estimate.Q) for estimate in self.estimates], axis=2) * ratio
         R = np.concatenate([shared(estimate.R) for estimate in self.estimates], axis=2)
         self.Q, self.R = Q + self._floors[0], R + self._floors[1]
+
+    def _widen(self, old_Q: Array, old_R: Array, seen: Array) -> None:
+        """Raise the predicted P by as much as the fit has just raised the noise.
+
+        A manoeuvre after a calm stretch raises both Q and R. Against the new R, a P built on
+        the old noise would make the filter ignore the very measurements that show the turn.
+        """
+        q_growth, r_growth = (
+            np.maximum(diagonal(new).sum(axis=0) / np.maximum(diagonal(old).sum(axis=0), 1e-200), 1)
+            for new, old in ((self.Q, old_Q), (self.R, old_R))
+        )
+        missing = self.model.process_covariance(self._nominal, self.Q * (1 - 1 / q_growth))
+        # Without an update to bring it back, P would ratchet up with every swing of the fit.
+        self.P = np.where(seen, (self.P + missing * self.motion_scale) * r_growth, self.P)
