@@ -11,7 +11,15 @@ from vot_tracking.arrays import Array
 from vot_tracking.evaluation.scoring import SequenceScore, score_sequence
 from vot_tracking.io.mot import MotTable, read_mot, read_sequence_info
 
-ROWS = (("mot15", 1), ("mot15", 3), ("mot17", 1), ("mot17", 3), ("mot17", 6), ("dancetrack", 1), ("dancetrack", 4))
+ROWS = (
+    ("mot15", 1),
+    ("mot15", 3),
+    ("mot17", 1),
+    ("mot17", 3),
+    ("mot17", 6),
+    ("dancetrack", 1),
+    ("dancetrack", 4),
+)
 """Each data set with the stride at which its frames are kept."""
 
 Update = Callable[[Array, Array, float], Tracks]

@@ -28,7 +28,7 @@
     # An overloaded node drops frames that are this much older than the newest. [s]
     max_queue_delay: 0.15
     # The filter that estimates each track.
-    filter: "akf_als"
+    filter: "auto"
     # Other filters for some classes, as class=filter.
     class_filters: ""
     # Strength of a box's random acceleration; 0 leaves it to the filter. [box heights/s^1.5]
@@ -51,6 +51,40 @@
     max_coast_time: 2.0
     # A hidden target is reported while its predicted centre is this certain. [box heights]
     max_coast_error: 0.07
+    # The frame of the metric outputs: z up, and free of jumps.
+    fixed_frame: "odom"
+    # The ground is this frame's z = 0; where TF lacks it, the fixed frame's.
+    ground_frame: "base_footprint"
+    # The camera's height above the ground; 0 takes it from TF. [m]
+    camera_height: 0.0
+    # Least error of the camera's pitch; driving, or boxes at odds with it, add more. [°]
+    pitch_error: 0.15
+    # Whether the detections come from rectified images.
+    rectified: false
+    # Sizes as class=HEIGHTxLENGTHxWIDTH; the class * stands for all unknown ones. [m]
+    class_sizes: ""
+    # How long detections wait for a late transform or depth image. [s]
+    transform_timeout: 0.1
+    # The track to follow; 0 takes the nearest and keeps it until it is lost.
+    target.id: 0
+    # The class among which the nearest is chosen; empty for any.
+    target.class_name: ""
+    # How far ahead a footprint is swept along its path. [s]
+    obstacles.horizon: 1.0
+    # A footprint grows by this many standard deviations of its position.
+    obstacles.sigmas: 2.0
+    # The most that a footprint grows. [m]
+    obstacles.max_growth: 0.5
+    # Tracks further from the camera are left out. [m]
+    obstacles.max_range: 15.0
+    # How long a hidden target stays an obstacle. [s]
+    obstacles.max_hidden_time: 1.5
+    # The spacing of the points: the costmap's resolution, or finer. [m]
+    obstacles.resolution: 0.05
+    # The height of the points above the ground. [m]
+    obstacles.height: 0.3
+    # How long a freed cell is sent for clearing: a few costmap updates. [s]
+    obstacles.clearing_time: 1.5
 
 /**/overlay_node:
   ros__parameters:

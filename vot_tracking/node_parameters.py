@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from vot_tracking.detection.registry import DetectorParameters
 from vot_tracking.parameters import Parameters, parameter
-from vot_tracking.tracking.parameters import TrackerParameters
+from vot_tracking.tracking.parameters import StageParameters
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class DetectorNodeParameters(DetectorParameters, ImageNodeParameters):
 
 
 @dataclass(frozen=True)
-class TrackerNodeParameters(TrackerParameters, NodeParameters):
+class TrackerNodeParameters(StageParameters, NodeParameters):
     """`tracker_node`."""
 
 

@@ -1,11 +1,15 @@
 """The detector and the tracker in one process."""
 
+import dataclasses
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 from vot_tracking.detection.stage import DetectionStage
 from vot_tracking.errors import InputError
+from vot_tracking.geometry.camera import Calibration
+from vot_tracking.geometry.transforms import Transform
+from vot_tracking.geometry.view import Context
 from vot_tracking.io.source import Frame, Source
 from vot_tracking.node_parameters import DetectorNodeParameters, TrackerNodeParameters
 from vot_tracking.parameters import Parameters
@@ -24,11 +28,27 @@ def select(kind: type[P], values: Mapping[str, Any]) -> P:
 class Pipeline:
     """What the two nodes do between them, frame by frame."""
 
-    def __init__(self, values: Mapping[str, Any]) -> None:
-        """`values` are parameters of either node, by name."""
+    def __init__(
+        self,
+        values: Mapping[str, Any],
+        *,
+        calibration: Calibration | None = None,
+        pose: Transform | None = None,
+    ) -> None:
+        """`values` are either node's parameters. `calibration` and `pose` replace the input's."""
+        self._calibration, self._pose = calibration, pose
+        if pose:
+            values = {**values, "fixed_frame": pose.parent}
         self.detection = DetectionStage(select(DetectorNodeParameters, values))
         self.tracking = TrackingStage(select(TrackerNodeParameters, values))
-        self._detector_warnings: Counter[str] = Counter()
+        self._troubles: Counter[str] = Counter()
+        self._take([item for item in (calibration, pose) if item])
+
+    def is_metric(self, source: Source) -> bool:
+        """Whether tracks in metres are to be expected."""
+        return bool(
+            (self._calibration or source.has_calibration) and (self._pose or source.has_transforms)
+        )
 
     def run(self, source: Source) -> Iterator[tuple[Frame, Result]]:
         """Each frame with its result, leaving out late and repeated ones."""
@@ -37,20 +57,40 @@ class Pipeline:
                 result = self._process(frame)
             except InputError as error:
                 raise InputError(f"frame {frame.number}: {error}") from error
+            if self.tracking.missing and self.is_metric(source):
+                self._troubles[f"no tracks in metres: {self.tracking.missing}"] += 1
             if result.arrival is not Arrival.STALE:
                 yield frame, result
 
     def warnings(self) -> list[str]:
         """What the nodes would have put into their diagnostics."""
-        counted = [f"{text} ({n} frames)" for text, n in self._detector_warnings.most_common(3)]
+        counted = [f"{text} ({n} frames)" for text, n in self._troubles.most_common(3)]
         return counted + self.tracking.warnings()
 
+    def _take(self, context: Iterable[Context]) -> None:
+        for item in context:
+            if isinstance(item, Calibration) and self._pose:
+                self.tracking.surroundings.add(dataclasses.replace(item, frame_id=self._pose.child))
+            else:
+                self.tracking.surroundings.add(item)
+
     def _process(self, frame: Frame) -> Result:
+        replaced = (Calibration,) * bool(self._calibration) + (Transform,) * bool(self._pose)
+        self._take(item for item in frame.context if not isinstance(item, replaced))
+        if self._calibration and frame.image is not None:
+            size, expected = (
+                frame.image.shape[1::-1],
+                (self._calibration.width, self._calibration.height),
+            )
+            if size != expected:
+                raise InputError(
+                    f"the image is {size} pixels, but the calibration is for {expected}"
+                )
         detections = frame.detections
         if detections is None:
             detections = self.detection.detect(frame.require_image(), frame.stamp)
             if warning := self.detection.detector.warning:
-                self._detector_warnings[warning] += 1
-        result = self.tracking.update(detections, frame.stamp)
+                self._troubles[warning] += 1
+        result = self.tracking.update(detections, frame.stamp, frame.frame_id)
         self.detection.detector.process_noise = result.process_noise
         return result

@@ -87,3 +87,34 @@ def test_a_mistake_gives_one_line_and_leaves_the_output_alone(detections, argume
     assert len(result.stderr.splitlines()) == 1
     assert (folder / "out.txt").read_text() == "precious"
     assert set(folder.iterdir()) == before
+
+
+def test_a_calibration_and_a_pose_add_metres_to_the_csv(detections, tmp_path, capsys):
+    camera, pose = tmp_path / "camera.yaml", tmp_path / "pose.yaml"
+    camera.write_text(
+        "image_width: 640\nimage_height: 480\n"
+        "camera_matrix:\n  data: [500, 0, 265, 0, 500, 50, 0, 0, 1]\n"
+    )
+    pose.write_text(
+        "frame_id: map\ntranslation: [10, 20, 1.75]\nrotation_xyzw: [-0.5, 0.5, -0.5, 0.5]\n"
+    )
+    assert (
+        track(
+            detections,
+            "--fps",
+            10,
+            "--camera",
+            camera,
+            "--camera-pose",
+            pose,
+            "-o",
+            tmp_path / "a.csv",
+        )
+        == 0
+    )
+    row = read_csv(tmp_path / "a.csv")[-1]
+    values = [float(row[name]) for name in ("x", "y", "z", "vx", "vy")]
+    assert values == pytest.approx([18.75, 20, 0.875, 0, -0.875], abs=0.1)
+    assert float(row["cov_x_x"]) > float(row["cov_y_y"]) > 0
+    assert track(detections, "--camera", camera) == 1
+    assert "both --camera and --camera-pose" in capsys.readouterr().err

@@ -19,7 +19,13 @@ TYPICAL_TAU = 0.25
 TAU_RANGE = (0.02, 12.0)
 """Times the typical τ."""
 WHITE_SHARE = 0.7
-PRIOR = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, -1, 1, 0], [0, 0, 0, 1]]) / [[2.0], [8], [8], [3], [1.0]]
+PRIOR = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, -1, 1, 0], [0, 0, 0, 1]]) / [
+    [2.0],
+    [8],
+    [8],
+    [3],
+    [1.0],
+]
 """Each row is a sum of the logarithms over the deviation expected of it. The coloured error is
 tied to the white one rather than to a size, or it would hide beneath the motion of precise data."""
 MISFIT = 0.03

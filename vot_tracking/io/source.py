@@ -1,12 +1,13 @@
 """What every input provides: frames in order."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections
 from vot_tracking.errors import InputError
+from vot_tracking.geometry.view import Context
 
 DEFAULT_RATE = 30.0
 
@@ -21,6 +22,8 @@ class Frame:
     image: Array | None = None
     detections: Detections | None = None
     frame_id: str = "camera"
+    context: Sequence[Context] = ()
+    """The calibration, transforms and depth images that have arrived since the last frame."""
 
     def require_image(self) -> Array:
         """The image, for those who cannot do without."""
@@ -40,6 +43,7 @@ class Source(ABC):
         """Frames a second."""
         self.image_size: tuple[int, int] | None = None
         """Width and height, if known although frames have no image."""
+        self.has_calibration = self.has_transforms = False
         self.warnings: list[str] = []
         """What the user should know; complete once `frames` has ended."""
 

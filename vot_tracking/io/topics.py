@@ -5,24 +5,46 @@ from typing import Any
 
 import numpy as np
 
-from vot_tracking.io.columns import pixel_columns
-from vot_tracking.io.messages import MessageFactory, cloud_message, seconds, tracks_message
+from vot_tracking.io.columns import pixel_columns, world_columns
+from vot_tracking.io.messages import MessageFactory, cloud_message, make_header, tracks_message
+from vot_tracking.io.world_messages import (
+    MarkerBuilder,
+    odometry_messages,
+    points_message,
+    target_message,
+    tracks_3d_message,
+)
 from vot_tracking.timeline import Arrival
+from vot_tracking.tracking.obstacles import ObstacleGrid
+from vot_tracking.tracking.parameters import ObstacleParameters
 from vot_tracking.tracking.stage import Result
+from vot_tracking.tracking.world_tracks import WorldTracks
 
+METRIC_TOPICS = {
+    "tracks_3d": "vision_msgs/msg/Detection3DArray",
+    "odometry": "nav_msgs/msg/Odometry",
+    "obstacles": "sensor_msgs/msg/PointCloud2",
+    "obstacles_clearing": "sensor_msgs/msg/PointCloud2",
+    "target": "geometry_msgs/msg/PoseStamped",
+    "markers": "visualization_msgs/msg/MarkerArray",
+}
 TOPICS = {
     "tracks": "vision_msgs/msg/Detection2DArray",
     "states": "sensor_msgs/msg/PointCloud2",
     "process_noise": "std_msgs/msg/Float64",
+    **METRIC_TOPICS,
 }
 
 
 class TopicBuilder:
     """Turns each result into the messages that someone wants."""
 
-    def __init__(self, factory: MessageFactory) -> None:
+    def __init__(self, factory: MessageFactory, obstacles: ObstacleParameters) -> None:
         """Messages come from `factory`."""
         self._factory = factory
+        self.obstacles = obstacles
+        self._grid = ObstacleGrid()
+        self._markers = MarkerBuilder(factory)
 
     def messages(
         self, result: Result, header: Any, number: int, wanted: Callable[[str], bool]
@@ -32,24 +54,55 @@ class TopicBuilder:
             yield "tracks", tracks_message(self._factory, header, result.tracks)
         if result.arrival is Arrival.STALE:
             return
+        if result.world is not None:
+            exact = header.stamp
+            header = make_header(self._factory, result.tracks.stamp, result.world.view.frame_id)
+            # A float holds today's time only to 0.2 µs, and synchronisers match stamps exactly.
+            header.stamp = exact if exact.sec or exact.nanosec else header.stamp
         if wanted("states"):
             yield "states", self._states(result, header, number)
         if wanted("process_noise"):
             noise = self._factory.new(TOPICS["process_noise"])
             noise.data = result.process_noise
             yield "process_noise", noise
+        if result.world is not None:
+            yield from self._metric(result, result.world, header, wanted)
+
+    def _metric(
+        self, result: Result, world: WorldTracks, header: Any, wanted: Callable[[str], bool]
+    ) -> Iterator[tuple[str, Any]]:
+        factory, stamp = self._factory, result.tracks.stamp
+        if wanted("obstacles") or wanted("obstacles_clearing"):
+            clouds = self._grid.update(world, stamp, self.obstacles)
+            for topic, points in zip(("obstacles", "obstacles_clearing"), clouds, strict=True):
+                if wanted(topic):
+                    yield topic, points_message(factory, header, points)
+        if wanted("tracks_3d"):
+            yield "tracks_3d", tracks_3d_message(factory, header, world)
+        if wanted("odometry"):
+            yield from (("odometry", item) for item in odometry_messages(factory, header, world))
+        if wanted("target") and result.target is not None:
+            yield "target", target_message(factory, header, world, result.target)
+        if wanted("markers"):
+            yield "markers", self._markers.message(header, world)
 
     def _states(self, result: Result, header: Any, number: int) -> Any:
         count = len(result.tracks)
         columns = {
-            "stamp": np.full(count, seconds(header.stamp)),
+            "stamp": np.full(count, result.tracks.stamp),
             "frame": np.full(count, number),
             **pixel_columns(result),
         }
+        if result.world is not None:
+            columns |= world_columns(result)
+            # A coasting track that has never been located is left out rather than sent as NaN.
+            columns = {name: column[np.isfinite(columns["x"])] for name, column in columns.items()}
         typed = {
             name: column.astype("<f8" if column.dtype.kind == "f" else "<u4")
             for name, column in columns.items()
         }
+        # RViz and PCL read x, y and z as float32.
+        typed |= {name: typed[name].astype("<f4") for name in "xyz" if name in typed}
         # Doubles first, so that every field is aligned.
         ordered = dict(sorted(typed.items(), key=lambda item: -item[1].itemsize))
         return cloud_message(self._factory, header, ordered)

@@ -1,6 +1,7 @@
 """Writers of MOT text, CSV and annotated video."""
 
 import csv
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,11 +11,10 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.errors import OutputError
-from vot_tracking.io.columns import pixel_columns
+from vot_tracking.io.columns import pixel_columns, world_columns
 from vot_tracking.io.drawing import Annotator
 from vot_tracking.io.mot import format_mot
 from vot_tracking.io.source import Frame
-from vot_tracking.timeline import Arrival
 from vot_tracking.tracking.stage import Result
 from vot_tracking.tracking.tracks import Tracks
 
@@ -27,6 +27,8 @@ class WriterOptions:
     blank_size: tuple[int, int] = (640, 480)
     """Width and height of the video when the input has no images."""
     trail_time: float = 2.0
+    metric: bool = False
+    """Whether the input has a calibration and transforms."""
 
 
 class Writer(ABC):
@@ -60,18 +62,19 @@ class MotWriter(Writer):
 class CsvWriter(Writer):
     """``.csv``: states and covariances, with a header."""
 
-    def __init__(self, path: Path, _options: WriterOptions) -> None:
+    def __init__(self, path: Path, options: WriterOptions) -> None:
         """Create the file and write the header."""
+        self._metric = options.metric
         self._file = path.open("w", encoding="utf-8", newline="")
         self._writer = csv.writer(self._file, lineterminator="\n")
-        identity, *rest = pixel_columns(Result(Tracks(stamp=0), Arrival.IN_ORDER, 0))
+        identity, *rest = self._columns(Result(Tracks(stamp=0)))
         self._writer.writerow(("frame", "stamp", identity, "class", *rest))
 
     def write(self, frame: Frame, result: Result) -> None:
         """Add a row a track."""
-        columns = [column.tolist() for column in pixel_columns(result).values()]
+        columns = [column.tolist() for column in self._columns(result).values()]
         for name, track, *values in zip(result.tracks.classes, *columns, strict=True):
-            numbers = (f"{value:.10g}" for value in values)
+            numbers = ("" if math.isnan(value) else f"{value:.10g}" for value in values)
             self._writer.writerow(
                 (frame.number, f"{frame.stamp:.6f}", track, _as_text(name), *numbers)
             )
@@ -79,6 +82,9 @@ class CsvWriter(Writer):
     def close(self) -> None:
         """Close the file."""
         self._file.close()
+
+    def _columns(self, result: Result) -> dict[str, Array]:
+        return pixel_columns(result) | (world_columns(result) if self._metric else {})
 
 
 def _as_text(name: str) -> str:

@@ -24,8 +24,10 @@ class Backlog:
         """`process` returns false to keep a message at the head until the next `resume`."""
         self.max_delay = 0.0
         self.dropped = 0
+        self.waited = 0.0
+        """Seconds since the message that is being processed arrived."""
         self._process, self._capacity = process, capacity
-        self._messages: deque[Any] = deque()
+        self._messages: deque[tuple[Any, float]] = deque()
         self._guard = node.create_guard_condition(self._on_turn)
         self._busy_until = 0.0
         self._arrivals = 0
@@ -34,9 +36,9 @@ class Backlog:
     def put(self, message: Any) -> None:
         """Take a message that has a header."""
         messages, stamp = self._messages, seconds(message.header.stamp)
-        messages.append(message)
+        messages.append((message, time.monotonic()))
         while len(messages) > self._capacity or (
-            stamp - seconds(messages[0].header.stamp) > self.max_delay
+            stamp - seconds(messages[0][0].header.stamp) > self.max_delay
         ):
             messages.popleft()
             self.dropped += 1
@@ -65,9 +67,10 @@ class Backlog:
 
     def _work(self) -> None:
         self._arrivals = self._arrivals_seen = 0
-        message = self._messages.popleft()
+        message, arrived = self._messages.popleft()
+        self.waited = time.monotonic() - arrived
         if not self._process(message):
-            self._messages.appendleft(message)
+            self._messages.appendleft((message, arrived))
             return
         self._busy_until = time.monotonic()
         self.resume()

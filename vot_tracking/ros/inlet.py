@@ -1,16 +1,42 @@
 """A subscription that follows whatever is published."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import CompressedImage, Image
 
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
 except ImportError:  # Humble
     from rclpy.qos_event import SubscriptionEventCallbacks
+
+
+class Delivery(NamedTuple):
+    """The quality of service that matters for matching."""
+
+    reliable: bool = True
+    latched: bool = False
+
+    def profile(self, depth: int) -> QoSProfile:
+        """As rclpy takes it."""
+        return QoSProfile(
+            depth=depth,
+            reliability=ReliabilityPolicy.RELIABLE
+            if self.reliable
+            else ReliabilityPolicy.BEST_EFFORT,
+            durability=DurabilityPolicy.TRANSIENT_LOCAL
+            if self.latched
+            else DurabilityPolicy.VOLATILE,
+        )
+
+
+def _delivery(topic: str, offers: list[QoSProfile]) -> Delivery:
+    """The most that every publisher offers. Old messages are wanted only where they stay true."""
+    reliable = all(offer.reliability != ReliabilityPolicy.BEST_EFFORT for offer in offers)
+    latched = all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers)
+    return Delivery(reliable, latched and topic in ("/tf_static", "camera_info"))
 
 
 class Inlet:
@@ -37,18 +63,14 @@ class Inlet:
 
     def refresh(self) -> None:
         """Look at the publishers, and subscribe anew if they have changed."""
-        wanted = [(topic, ReliabilityPolicy.RELIABLE) for topic in self._topics]
+        wanted = [(topic, Delivery(latched=topic == "/tf_static")) for topic in self._topics]
         self.published = False
         for topic in self._topics:
             publishers = self._node.get_publishers_info_by_topic(
                 self._node.resolve_topic_name(topic)
             )
             if publishers:
-                offered = {publisher.qos_profile.reliability for publisher in publishers}
-                lossy = ReliabilityPolicy.BEST_EFFORT in offered
-                wanted = [
-                    (topic, ReliabilityPolicy.BEST_EFFORT if lossy else ReliabilityPolicy.RELIABLE)
-                ]
+                wanted = [(topic, _delivery(topic, [item.qos_profile for item in publishers]))]
                 self.published = True
                 break
         self._subscribe(wanted)
@@ -60,12 +82,12 @@ class Inlet:
     def _subscribe(self, wanted: list[tuple[str, Any]]) -> None:
         for key in set(self._subscriptions) - set(wanted):
             self._node.destroy_subscription(self._subscriptions.pop(key))
-        for topic, reliability in set(wanted) - set(self._subscriptions):
-            self._subscriptions[topic, reliability] = self._node.create_subscription(
+        for topic, delivery in set(wanted) - set(self._subscriptions):
+            self._subscriptions[topic, delivery] = self._node.create_subscription(
                 self._topics[topic],
                 topic,
                 self._callback,
-                QoSProfile(depth=self._depth, reliability=reliability),
+                delivery.profile(self._depth),
                 # The default would warn of a mismatch that the next refresh mends.
                 event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
             )

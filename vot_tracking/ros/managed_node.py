@@ -77,14 +77,24 @@ class ManagedNode(LifecycleNode, Generic[P]):
         """The node's own warnings and figures."""
         return [], {}
 
+    def patience(self) -> float:
+        """Seconds for which `process` may hold a message back on purpose."""
+        return 0.0
+
     def tick(self) -> None:
         """Called five times a second while active."""
 
     def listen(
-        self, topics: Mapping[str, Any], callback: Callable[[Any], None] | None = None
+        self,
+        topics: Mapping[str, Any],
+        callback: Callable[[Any], None] | None = None,
+        *,
+        depth: int = 0,
     ) -> None:
         """Subscribe until deactivated. Without a callback, messages go to `process`."""
-        self._inlets.append(Inlet(self, topics, callback or self._receive, self.queue_depth))
+        self._inlets.append(
+            Inlet(self, topics, callback or self._receive, depth or self.queue_depth)
+        )
 
     def resubscribe(self) -> None:
         """Call `subscribe` anew, if active."""
@@ -145,7 +155,7 @@ class ManagedNode(LifecycleNode, Generic[P]):
 
     def _receive(self, message: Any) -> None:
         self.health.received()
-        self.backlog.max_delay = self.settings.max_queue_delay
+        self.backlog.max_delay = self.settings.max_queue_delay + self.patience()
         self.backlog.put(message)
 
     def _handle(self, message: Any) -> bool:

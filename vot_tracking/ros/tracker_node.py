@@ -1,18 +1,29 @@
 """`tracker_node`: detections in, tracks out."""
 
+import functools
 import sys
+from collections.abc import Callable, Iterable
 from typing import Any
 
+from rclpy.clock import Clock, ClockType
+from sensor_msgs.msg import CameraInfo, Image
+from tf2_msgs.msg import TFMessage
 from vision_msgs.msg import Detection2DArray
 
+from vot_tracking.errors import InputError
+from vot_tracking.geometry.view import Context
+from vot_tracking.io.calibration import read_camera_info, read_depth, read_transform
 from vot_tracking.io.messages import read_detections
-from vot_tracking.io.topics import TOPICS, TopicBuilder
+from vot_tracking.io.topics import METRIC_TOPICS, TOPICS, TopicBuilder
 from vot_tracking.node_parameters import TrackerNodeParameters
 from vot_tracking.ros.factory import FACTORY
 from vot_tracking.ros.managed_node import ManagedNode
 from vot_tracking.ros.spinning import run_node
 from vot_tracking.timeline import Arrival
 from vot_tracking.tracking.stage import TrackingStage
+
+RETRY = 0.02
+"""Seconds between looks at a message that waits for its transform."""
 
 
 class TrackerNode(ManagedNode[TrackerNodeParameters]):
@@ -24,24 +35,46 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
     def __init__(self) -> None:
         """Declare the parameters."""
         super().__init__("tracker_node", TrackerNodeParameters)
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self._retry = self.create_timer(RETRY, self.backlog.resume, clock=steady)
+        self._retry.cancel()
 
     def build(self) -> None:
         """Make the tracker."""
         self._stage = TrackingStage(self.settings)
-        self._builder = TopicBuilder(FACTORY)
+        self._builder = TopicBuilder(FACTORY, self.settings.obstacles)
         self._frames = 0
 
     def reconfigure(self, settings: TrackerNodeParameters) -> None:
         """Retune the tracker, which keeps its tracks."""
         self._stage.configure(settings)
+        self._builder.obstacles = settings.obstacles
 
     def subscribe(self) -> None:
-        """Take detections."""
+        """Take detections, and what turns them into metres."""
         self.listen({"detections": Detection2DArray})
+        self.listen({"camera_info": CameraInfo}, lambda info: self._take(read_camera_info, [info]))
+        self.listen({"depth": Image}, lambda image: self._take(read_depth, [image]), depth=5)
+        for topic, static in (("/tf", False), ("/tf_static", True)):
+            self.listen({topic: TFMessage}, functools.partial(self._on_tf, static=static))
+
+    def patience(self) -> float:
+        """The wait for a late transform."""
+        return self.settings.transform_timeout
 
     def process(self, message: Any, stamp: float) -> bool:
         """Track one frame."""
-        result = self._stage.update(read_detections(message), stamp)
+        frame_id = message.header.frame_id
+        if self.backlog.waited < self.patience() and self._stage.should_wait(stamp, frame_id):
+            self._retry.reset()
+            return False
+        self._retry.cancel()
+        result = self._stage.update(read_detections(message), stamp, frame_id)
+        # Pixels alone are a fair use, so it is a fault only if someone expects metres.
+        if self._stage.missing and (
+            self._stage.surroundings.calibration or any(map(self.wanted, METRIC_TOPICS))
+        ):
+            self.health.note("metres", f"no tracks in metres: {self._missing()}")
         self._frames += 1
         for topic, output in self._builder.messages(
             result, message.header, self._frames, self.wanted
@@ -54,7 +87,24 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
     def report(self) -> tuple[list[str], dict[str, str]]:
         """Add the filter and its estimate of the noise."""
         figures = {"filter": self.settings.filter, "tracks": str(len(self._stage.image.latest))}
+        figures["tracks in metres"] = f"off: {self._missing()}" if self._stage.missing else "on"
         return self._stage.warnings(), figures | self._stage.figures()
+
+    def _missing(self) -> str:
+        if self._stage.surroundings.calibration is None:
+            return f"nothing has arrived on {self.resolve_topic_name('camera_info')}"
+        return self._stage.missing
+
+    def _on_tf(self, message: TFMessage, *, static: bool) -> None:
+        self._take(functools.partial(read_transform, static=static), message.transforms)
+
+    def _take(self, read: Callable[[Any], Context], messages: Iterable[Any]) -> None:
+        for message in messages:
+            try:
+                self._stage.surroundings.add(read(message))
+            except InputError as error:
+                self.health.note("context", f"ignored: {error}")
+        self.backlog.resume()
 
 
 def main() -> int:

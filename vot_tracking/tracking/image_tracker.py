@@ -1,17 +1,20 @@
 """The multi-target tracker in the image plane: one step, from boxes to tracks."""
 
 from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from vot_tracking.arrays import TIME_SLACK, Array
-from vot_tracking.boxes import cornered
+from vot_tracking.boxes import centred, cornered
 from vot_tracking.filters import Bank, ConstantVelocity, make_filter
 from vot_tracking.filters.bank import Noise
-from vot_tracking.limits import MAX_TRACKS
+from vot_tracking.limits import MAX_COORDINATE, MAX_TRACKS
 from vot_tracking.timeline import Arrival, Timeline
 from vot_tracking.tracking.association import associate
 from vot_tracking.tracking.banks import ClassBanks
+from vot_tracking.tracking.border import clipped, completed
 from vot_tracking.tracking.parameters import TrackerParameters
 from vot_tracking.tracking.roster import Roster
 from vot_tracking.tracking.screening import MIN_SIZE, Screened
@@ -24,6 +27,15 @@ NEW_TRACK_SPEED = 1.0
 SIZE_DECAY_TIME = 0.2
 """Seconds over which a hidden target returns to its usual size, and stops growing."""
 SIZE_MEMORY = 0.5
+
+
+class CameraAid(NamedTuple):
+    """What a calibrated camera with a known pose can tell the image-plane tracker."""
+
+    size: Array
+    """Of the image."""
+    carry: Callable[[Array, Array], Array]
+    """Takes the tracks' serials and corner boxes, and moves the boxes as the camera has moved."""
 
 
 class ImageTracker:
@@ -57,7 +69,7 @@ class ImageTracker:
                 heights = np.maximum(state[:, 3], MIN_SIZE)
                 self._banks.add(state[:, :4], self.roster.classes, state=state, scale=heights)
 
-    def update(self, found: Screened, stamp: float) -> Arrival:
+    def update(self, found: Screened, stamp: float, camera: CameraAid | None = None) -> Arrival:
         """Take one frame's detections. `latest` then holds the tracks."""
         arrival = self._timeline.advance(stamp)
         if arrival is Arrival.STALE:
@@ -67,8 +79,9 @@ class ImageTracker:
         if arrival is Arrival.RESTART:
             self.counts["restarts"] += 1
             self._clear()
-            self._step(*self._stale)
-        self._step(found, stamp)
+            self._step(*self._stale, None)
+            camera = None
+        self._step(found, stamp, camera)
         return arrival
 
     def _clear(self) -> None:
@@ -93,19 +106,21 @@ class ImageTracker:
 
         return ClassBanks(lambda name: name if name in by_class else "", make)
 
-    def _step(self, found: Screened, stamp: float) -> None:
+    def _step(self, found: Screened, stamp: float, camera: CameraAid | None) -> None:
         self.counts["invalid boxes"] += found.invalid
         self._retire(stamp)
         self._predict(stamp)
         expected, variance = self._banks.expected()
         expected[:, 2:] = np.maximum(expected[:, 2:], MIN_SIZE)
+        if camera and len(expected):
+            expected = self._follow_camera(expected, camera)
         confident = found.scores >= self.parameters.birth_score
         matches = associate(self.roster, expected, variance, found, confident, stamp)
-        self._correct(found, matches, expected, stamp)
+        self._correct(found, matches, expected, stamp, camera)
         confident[matches[matches >= 0]] = False
         self._start(found, confident.nonzero()[0], stamp)
         self._confirm()
-        self.latest = self._report(stamp)
+        self.latest = self._report(stamp, camera)
 
     def _retire(self, stamp: float) -> None:
         """End old tracks before matching, so that after a silence no newcomer inherits an id."""
@@ -126,12 +141,30 @@ class ImageTracker:
         if self.latest.stamp > -np.inf:
             self._banks.predict(dt)
 
-    def _correct(self, found: Screened, matches: Array, expected: Array, stamp: float) -> None:
+    def _follow_camera(self, expected: Array, camera: CameraAid) -> Array:
+        """Move the states as the camera has moved the image; return what will be visible."""
+        offset = centred(camera.carry(self.roster.serials, cornered(expected))) - expected
+        growth = np.maximum(1 + offset[:, 2:] / expected[:, 2:], 0.1)
+        offset[:, 2:] = (growth - 1) * expected[:, 2:]
+        self._banks.shift(np.hstack((offset, np.zeros_like(offset))))
+        self.roster.sizes *= growth
+        return clipped(expected + offset, camera.size)
+
+    def _correct(
+        self,
+        found: Screened,
+        matches: Array,
+        expected: Array,
+        stamp: float,
+        camera: CameraAid | None,
+    ) -> None:
         roster = self.roster
         seen = (matches >= 0).nonzero()[0]
         chosen = matches[seen]
         z = np.full(expected.shape, np.nan)
         z[seen] = found.centred[chosen]
+        if camera:
+            z[seen] = completed(z[seen], roster.sizes[seen], camera.size)
         roster.scores[seen] = found.scores[chosen]
         weights = -np.expm1((self.latest.stamp - stamp) / SIZE_MEMORY)
         roster.sizes[seen] += weights * (z[seen, 2:] - roster.sizes[seen])
@@ -158,11 +191,16 @@ class ImageTracker:
         roster.ids[new] = self._next_id + np.arange(len(new))
         self._next_id += len(new)
 
-    def _report(self, stamp: float) -> Tracks:
+    def _report(self, stamp: float, camera: CameraAid | None) -> Tracks:
         roster, parameters = self.roster, self.parameters
         state, P = self._banks.state, self._banks.axis_covariance()
         variance = (P[:, 0, 0, 0] + P[:, 1, 0, 0]) / 2
         certain = variance <= np.square(parameters.max_coast_error * state[:, 3])
+        if camera:
+            certain &= ((state[:, :2] > 0) & (state[:, :2] < camera.size)).all(axis=1)
+            state[:, :4] = clipped(state[:, :4], camera.size)
+        else:
+            certain &= np.abs(state[:, 0]) <= MAX_COORDINATE
         rows = ((roster.ids > 0) & (certain | (roster.matches >= 0))).nonzero()[0]
         state, P = state[rows], P[rows]
         state[:, 2:4] = np.maximum(state[:, 2:4], MIN_SIZE)

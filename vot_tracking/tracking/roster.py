@@ -17,6 +17,8 @@ class Roster:
 
     ids: Array = field(default_factory=no_indices)
     """0 until the track is confirmed."""
+    serials: Array = field(default_factory=no_indices)
+    """Rising numbers that tell tracks apart from birth."""
     classes: Array = field(default_factory=lambda: np.zeros(0, dtype=object))
     scores: Array = field(default_factory=_no_numbers)
     sizes: Array = field(default_factory=lambda: np.zeros((0, 2)))
@@ -25,6 +27,7 @@ class Roster:
     last_seen: Array = field(default_factory=_no_numbers)
     matches: Array = field(default_factory=no_indices)
     """The input row matched in the latest frame, or -1."""
+    births: int = 0
 
     def __len__(self) -> int:
         """The number of tracks."""
@@ -35,9 +38,9 @@ class Roster:
     ) -> None:
         """Append unconfirmed tracks."""
         now = np.full(len(scores), stamp)
-        new = Roster(
-            np.zeros(len(scores), dtype=np.intp), classes, scores, sizes, now, now, matches
-        )
+        serials = self.births + np.arange(len(scores))
+        self.births += len(scores)
+        new = Roster(np.zeros_like(serials), serials, classes, scores, sizes, now, now, matches)
         for name in _COLUMNS:
             setattr(self, name, np.concatenate((getattr(self, name), getattr(new, name))))
 
@@ -47,4 +50,4 @@ class Roster:
             setattr(self, name, getattr(self, name)[mask])
 
 
-_COLUMNS = tuple(column.name for column in fields(Roster))
+_COLUMNS = tuple(column.name for column in fields(Roster) if column.name != "births")

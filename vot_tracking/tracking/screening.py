@@ -34,9 +34,8 @@ def screen(
     classes: ArrayLike | None,
     *,
     min_score: float,
-    image_size: tuple[int, int] | None,
 ) -> Screened:
-    """Drop boxes that are not finite, have no area, lie outside the image or score too low."""
+    """Drop boxes that are not finite, have no area or score too low."""
     corners = _numbers("boxes", boxes)
     if not corners.size:
         corners = corners.reshape(0, 4)
@@ -54,8 +53,6 @@ def screen(
         corners = np.where(valid[:, None], corners, 0.0)
     sized = centred(corners)
     valid &= np.minimum(sized[:, 2], sized[:, 3]) >= MIN_SIZE
-    if image_size:
-        valid &= ((corners[:, 2:] > 0) & (corners[:, :2] < image_size)).all(axis=1)
     proper = int(np.count_nonzero(valid))
     if proper and not quality[valid].any():
         quality = np.ones(count)  # A detector that leaves every score at 0 does not score.

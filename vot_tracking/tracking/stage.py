@@ -1,16 +1,23 @@
 """Everything the tracker node does that is not ROS. The command line runs the same."""
 
+import dataclasses
+import functools
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from vot_tracking.boxes import Detections
+from vot_tracking.geometry.transforms import MAX_LAG, UnavailableError
+from vot_tracking.geometry.view import Surroundings, View
 from vot_tracking.limits import MAX_TRACKS
 from vot_tracking.timeline import Arrival
-from vot_tracking.tracking.image_tracker import ImageTracker
-from vot_tracking.tracking.parameters import TrackerParameters
+from vot_tracking.tracking.image_tracker import CameraAid, ImageTracker
+from vot_tracking.tracking.parameters import StageParameters
 from vot_tracking.tracking.screening import screen
 from vot_tracking.tracking.tracks import Tracks
+from vot_tracking.tracking.world_tracker import WorldTracker
+from vot_tracking.tracking.world_tracks import WorldTracks
 
 
 @dataclass(frozen=True)
@@ -18,39 +25,70 @@ class Result:
     """The outcome of one frame."""
 
     tracks: Tracks
-    arrival: Arrival
-    process_noise: float
+    arrival: Arrival = Arrival.IN_ORDER
+    process_noise: float = 0.0
     """The scalar Q̂ of the adaptive threshold: the centre's mean, in box heights² / s³."""
+    world: WorldTracks | None = None
+    """None where the calibration or a transform is missing."""
+    target: int | None = None
+    """The row in `world` of the track to follow."""
 
 
 class TrackingStage:
     """Detections in, tracks out, with an account of what went wrong on the way."""
 
-    def __init__(self, parameters: TrackerParameters) -> None:
+    def __init__(self, parameters: StageParameters) -> None:
         """Start with no tracks."""
         self.parameters = parameters
+        self.surroundings = Surroundings()
         self.image = ImageTracker(parameters)
+        self.missing = ""
+        """Why the latest frame has no metric tracks."""
+        self._world = WorldTracker(parameters)
+        self._followed = 0
         self._offered = 0
         self._best_score = 0.0
 
-    def configure(self, parameters: TrackerParameters) -> None:
+    def configure(self, parameters: StageParameters) -> None:
         """Change parameters and keep the tracks."""
+        if parameters.world_choice != self.parameters.world_choice:
+            self._world = WorldTracker(parameters)
+        if parameters.target != self.parameters.target:
+            self._followed = 0
         self.parameters = parameters
         self.image.configure(parameters)
 
-    def update(self, detections: Detections, stamp: float) -> Result:
-        """Track one frame."""
+    def should_wait(self, stamp: float, frame_id: str) -> bool:
+        """Whether a transform or depth image for this frame is likely to arrive in a moment."""
+        try:
+            self.surroundings.view(stamp, frame_id, self.parameters)
+        except UnavailableError as error:
+            return error.pending
+        return self.surroundings.depth_pending(stamp)
+
+    def update(self, detections: Detections, stamp: float, frame_id: str = "") -> Result:
+        """Track one frame, taken by the camera with this optical frame."""
         found = screen(
             detections.boxes,
             detections.scores,
             detections.classes,
             min_score=self.parameters.min_score,
-            image_size=None,
         )
         self._offered += found.weak + len(found.rows)
         self._best_score = found.scores.max(initial=self._best_score)
-        arrival = self.image.update(found, stamp)
-        return Result(self.image.latest, arrival, float(self.image.noise.process[:2].mean()))
+        view = self._view(stamp, frame_id)
+        camera = None
+        if view:
+            camera = CameraAid(view.camera.size, functools.partial(self._world.carry, view=view))
+        arrival = self.image.update(found, stamp, camera)
+        result = Result(self.image.latest, arrival, float(self.image.noise.process[:2].mean()))
+        if arrival is Arrival.RESTART:
+            self._world = WorldTracker(self.parameters)
+            self.surroundings.transforms.forget_after(stamp + MAX_LAG)
+        if view is None or arrival is Arrival.STALE:
+            return result
+        world = self._world.update(self.image.roster, detections.boxes, view, stamp)
+        return dataclasses.replace(result, world=world, target=self._choose_target(world))
 
     def warnings(self) -> list[str]:
         """What keeps tracks from appearing."""
@@ -63,14 +101,40 @@ class TrackingStage:
             )
         if len(self.image.roster) >= MAX_TRACKS:
             found.append(f"the limit of {MAX_TRACKS} live tracks is reached; no more are started")
+        if self.surroundings.depth_problem:
+            found.append(self.surroundings.depth_problem)
         return found
 
     def figures(self) -> dict[str, str]:
         """The estimated noise and the counts of irregular events, for people to read."""
         noise = self.image.noise
-        return {
+        found = {
             "process noise (box heights/s^1.5)": f"{np.sqrt(noise.process[:2].mean()):.3g}",
             "measurement noise (box heights)": f"{np.sqrt(noise.measurement[:2].mean()):.3g}",
             "correlation time (s)": f"{noise.correlation_time[:2].mean():.3g}",
-            **{name: str(count) for name, count in self.image.counts.items() if count},
         }
+        if self.surroundings.calibration and not self.missing:
+            found["pitch error (degrees)"] = f"{math.degrees(self._world.pitch_error):.2g}"
+        return found | {name: str(count) for name, count in self.image.counts.items() if count}
+
+    def _view(self, stamp: float, frame_id: str) -> View | None:
+        try:
+            view = self.surroundings.view(stamp, frame_id, self.parameters)
+        except UnavailableError as error:
+            self.missing = str(error)
+            return None
+        self.missing = ""
+        return dataclasses.replace(view, depth=self.surroundings.depth(stamp))
+
+    def _choose_target(self, world: WorldTracks) -> int | None:
+        """The chosen id, or else the nearest track, which is kept until it is lost."""
+        target = self.parameters.target
+        if not target.id and self._followed not in world.ids:
+            distances = np.hypot(*(world.positions - world.view.pose.translation)[:, :2].T)
+            eligible = (world.unseen == 0) & (
+                (world.classes == target.class_name) | (not target.class_name)
+            )
+            rows = eligible.nonzero()[0]
+            self._followed = int(world.ids[rows[distances[rows].argmin()]]) if len(rows) else 0
+        rows = (world.ids == (target.id or self._followed)).nonzero()[0]
+        return int(rows[0]) if len(rows) else None

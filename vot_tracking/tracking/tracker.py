@@ -44,6 +44,6 @@ class Tracker:
         have no area are left out. A late or repeated stamp returns the latest tracks unchanged.
         """
         min_score = self._tracker.parameters.min_score
-        found = screen(boxes, scores, classes, min_score=min_score, image_size=None)
+        found = screen(boxes, scores, classes, min_score=min_score)
         self._tracker.update(found, float(stamp))
         return self._tracker.latest

@@ -1,0 +1,1 @@
+"""Camera models, transforms over time, and from boxes to places on the ground."""

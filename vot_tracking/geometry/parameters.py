@@ -1,0 +1,36 @@
+"""The parameters that turn pixels into metres."""
+
+from dataclasses import dataclass
+
+from vot_tracking.geometry.sizes import size_table
+from vot_tracking.parameters import Parameters, parameter
+
+
+@dataclass(frozen=True)
+class GeometryParameters(Parameters):
+    """Frames, the camera's mounting and the size of things."""
+
+    fixed_frame: str = parameter(
+        "odom", "The frame of the metric outputs: z up, and free of jumps."
+    )
+    ground_frame: str = parameter(
+        "base_footprint", "The ground is this frame's z = 0; where TF lacks it, the fixed frame's."
+    )
+    camera_height: float = parameter(
+        0.0, "The camera's height above the ground; 0 takes it from TF.", unit="m", limits=(0, 1000)
+    )
+    pitch_error: float = parameter(
+        0.15,
+        "Least error of the camera's pitch; driving, or boxes at odds with it, add more.",
+        unit="°",
+        limits=(0, 30),
+    )
+    rectified: bool = parameter(False, "Whether the detections come from rectified images.")
+    class_sizes: tuple[str, ...] = parameter(
+        (), "Sizes as class=HEIGHTxLENGTHxWIDTH; the class * stands for all unknown ones.", unit="m"
+    )
+
+    def __post_init__(self) -> None:
+        """Also check the entries of `class_sizes`."""
+        super().__post_init__()
+        size_table(self.class_sizes)

@@ -1,0 +1,99 @@
+"""Calibration and pose files, and the messages that say the same."""
+
+import functools
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vot_tracking.errors import InputError
+from vot_tracking.geometry.camera import Calibration, Camera
+from vot_tracking.geometry.transforms import Transform
+from vot_tracking.geometry.view import DepthFrame
+from vot_tracking.io.images import decode_depth
+from vot_tracking.io.messages import seconds
+from vot_tracking.io.text import read_yaml
+
+
+def read_calibration_file(path: Path) -> Calibration:
+    """The YAML that ROS's `camera_calibration` writes."""
+    content = read_yaml(path)
+    try:
+        calibration = Calibration(
+            width=int(_numbers(content, "image_width", 1)[0]),
+            height=int(_numbers(content, "image_height", 1)[0]),
+            K=_numbers(content, "camera_matrix", 9),
+            D=_numbers(content, "distortion_coefficients")
+            if "distortion_coefficients" in content
+            else (),
+            model=str(content.get("distortion_model", "plumb_bob")),
+            P=_numbers(content, "projection_matrix", 12) if "projection_matrix" in content else (),
+        )
+        Camera(calibration)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    return calibration
+
+
+def read_pose_file(path: Path) -> Transform:
+    """The pose of the camera's optical frame, as a static transform."""
+    content = read_yaml(path)
+    try:
+        return Transform(
+            str(content.get("frame_id", "world")),
+            str(content.get("child_frame_id", "camera_optical_frame")),
+            _numbers(content, "translation", 3),
+            _numbers(content, "rotation_xyzw", 4),
+        )
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _numbers(content: dict[Any, Any], key: str, count: int | None = None) -> tuple[float, ...]:
+    if key not in content:
+        raise InputError(f"{key} is missing")
+    value = content[key].get("data") if isinstance(content[key], dict) else content[key]
+    try:
+        numbers = np.array(value, dtype=float).ravel()
+    except (TypeError, ValueError):
+        raise InputError(f"{key} must hold numbers, not {value!r}") from None
+    if count not in (None, len(numbers)) or not np.isfinite(numbers).all():
+        raise InputError(f"{key} must hold {count or 'only'} finite number(s), not {value!r}")
+    return tuple(numbers.tolist())
+
+
+def read_camera_info(message: Any) -> Calibration:
+    """A `CameraInfo` of ROS 2, or of ROS 1, where the matrices have capital names."""
+    K, D, P = (
+        tuple(map(float, getattr(message, name, getattr(message, name.upper(), ()))))
+        for name in "kdp"
+    )
+    roi = message.roi
+    return Calibration(
+        message.width,
+        message.height,
+        K,
+        D,
+        message.distortion_model,
+        P,
+        (message.binning_x, message.binning_y),
+        (roi.x_offset, roi.y_offset, roi.width, roi.height),
+        message.header.frame_id,
+    )
+
+
+def read_transform(message: Any, *, static: bool) -> Transform:
+    """A `TransformStamped`."""
+    shift, turn = message.transform.translation, message.transform.rotation
+    return Transform(
+        message.header.frame_id,
+        message.child_frame_id,
+        (shift.x, shift.y, shift.z),
+        (turn.x, turn.y, turn.z, turn.w),
+        None if static else seconds(message.header.stamp),
+    )
+
+
+def read_depth(message: Any) -> DepthFrame:
+    """A depth `Image` or `CompressedImage`."""
+    return DepthFrame(seconds(message.header.stamp), functools.partial(decode_depth, message))

@@ -1,0 +1,25 @@
+"""Boxes that the image border cuts.
+
+The filters follow whole boxes. Otherwise a target that leaves the image would seem to shrink and
+slow down, most of all when the camera turns.
+"""
+
+import numpy as np
+
+from vot_tracking.arrays import Array
+from vot_tracking.boxes import centred, cornered
+from vot_tracking.geometry.sighting import cut_edges
+
+
+def clipped(boxes: Array, size: Array) -> Array:
+    """The visible part of centred boxes. Those wholly outside the image stay as they are."""
+    visible = centred(cornered(boxes).clip(0, np.tile(size, 2)))
+    return np.where((visible[:, 2:] >= 1).all(axis=1, keepdims=True), visible, boxes)
+
+
+def completed(boxes: Array, usual_sizes: Array, size: Array) -> Array:
+    """Centred boxes, grown beyond the border that cuts them to their usual size."""
+    cut = cut_edges(cornered(boxes), size)
+    side = 1.0 * cut[:, 2:] - cut[:, :2]
+    missing = np.maximum(usual_sizes - boxes[:, 2:], 0.0) * np.abs(side)
+    return boxes + np.hstack((side * missing / 2, missing))

@@ -1,0 +1,52 @@
+"""Moving the predicted boxes with the camera, so that association sees only the targets move."""
+
+import numpy as np
+
+from vot_tracking.arrays import Array
+from vot_tracking.geometry.sighting import edge_midpoints
+from vot_tracking.geometry.view import View
+
+WIDEST = 3.0
+"""The tangent of the largest angle off the optical axis at which a box still makes sense."""
+OUT_OF_SIGHT = np.array([1e7, 0, 1e7, 0])
+"""Added to the box of a target that is further round, to keep it from matching anything."""
+
+
+class EgoMotion:
+    """Carries boxes from one view to the next, through points in the fixed frame."""
+
+    def __init__(self) -> None:
+        """Start with no view."""
+        self.previous: View | None = None
+        self._parked: dict[int, Array] = {}
+
+    def carry(self, serials: Array, boxes: Array, distances: Array, view: View) -> Array:
+        """Where corner `boxes` of the previous view are in `view`.
+
+        `distances` are along the ground. A target that has swung out of sight is remembered by
+        its place, so that it keeps its id when the camera turns back.
+        """
+        before = self.previous or view
+        rays = before.camera.rays(edge_midpoints(boxes)) @ before.pose.rotation.T
+        middle = rays.mean(axis=1)
+        run = np.linalg.norm(middle - (middle @ before.up)[:, None] * before.up, axis=1)
+        points = before.pose.translation + rays * (distances / np.maximum(run, 1e-3))[:, None, None]
+        for row in np.isin(serials, list(self._parked)).nonzero()[0]:
+            points[row] = self._parked[serials[row]]
+
+        local = view.pose.inverse().apply(points)
+        lost = (np.abs(local[..., :2]).max(axis=-1) >= WIDEST * local[..., 2]).any(axis=1)
+        self._parked = dict(zip(serials[lost].tolist(), points[lost], strict=True))
+        local[lost] = 0, 0, 1
+        pixels = view.camera.pixels(local)
+        moved = np.concatenate((pixels.min(axis=1), pixels.max(axis=1)), axis=1)
+        away = boxes + OUT_OF_SIGHT * (boxes[:, :1] < OUT_OF_SIGHT[0] / 2)
+        return np.where(lost[:, None], away, moved)
+
+    def has_moved(self, view: View) -> bool:
+        """Whether the camera's pose differs from the previous view's."""
+        before = (self.previous or view).pose
+        turned = np.abs(before.rotation - view.pose.rotation).max()
+        return bool(
+            turned > 1e-6 or np.abs(before.translation - view.pose.translation).max() > 1e-5
+        )
