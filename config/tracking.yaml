@@ -10,16 +10,50 @@
     image_transport: "auto"
     # How boxes are found.
     detector: "background"
-    # Whether the background adapts, or stays the first frame as in the paper.
+    # A background that adapts, or the paper's plain difference from the first frame.
     background.model: "learning"
     # Use threshold as it is, Otsu's, or threshold + alpha times the tracker's process noise.
     background.threshold_mode: "fixed"
     # The least difference that is foreground. [grey levels]
-    background.threshold: 30.0
+    background.threshold: 36.0
     # The adaptive threshold's gain, of either sign. [grey levels/(box heights²/s³)]
     background.alpha: 10.0
     # Smaller boxes are dropped. [px²]
     background.min_area: 300.0
+    # Leave out what is only a darker copy of the ground.
+    background.remove_shadows: true
+    # What stays put for this long becomes background. [s]
+    background.absorb_time: 120.0
+    # An image file whose black regions are ignored; any resolution.
+    background.mask: ""
+    # Plain mean shift, with background weights, or also with one of four Kalman filters.
+    mean_shift.variant: "cbwh_akfqr"
+    # The box to follow, as LEFT,TOP,W,H counted from 0; empty for none. [px]
+    mean_shift.target: ""
+    # Let the box grow and shrink with the target.
+    mean_shift.adapt_scale: true
+    # Search ever further for a target that is hidden.
+    mean_shift.reacquire: true
+    # Describe the target by colours and edges in parts, not by one colour histogram.
+    mean_shift.use_parts: true
+    # How long the model takes to follow a change in the target's look; 0 never changes it. [s]
+    mean_shift.adaptation_time: 1.0
+    # The path of a YOLOX or YOLOv8/11 ONNX file.
+    onnx.model: ""
+    # The classes to keep, by name or number; empty for all.
+    onnx.classes: ""
+    # The model's classes in order; by default its own names, or COCO's.
+    onnx.class_names: ""
+    # Weaker boxes are dropped. Keep it low: they continue tracks.
+    onnx.min_score: 0.1
+    # Of two boxes of a class with a greater IoU, the weaker is dropped.
+    onnx.max_overlap: 0.6
+    # The input's side, if the model does not fix it. [px]
+    onnx.input_size: 640
+    # What runs the model; auto prefers ONNX Runtime where it is installed.
+    onnx.runtime: "auto"
+    # How many processor threads run the model.
+    onnx.threads: 2
 
 /**/tracker_node:
   ros__parameters:
@@ -43,8 +77,8 @@
     error_floor: 0.025
     # Detections that score less are ignored.
     min_score: 0.1
-    # The score that starts a track; weaker detections only continue one.
-    birth_score: 0.6
+    # The score that starts a track; weaker ones only continue it. 0 adapts it.
+    birth_score: 0.0
     # How long a new target must be seen before it is reported; raise it against flicker. [s]
     confirmation_time: 0.06
     # How long a hidden target keeps its id. [s]

@@ -1,4 +1,5 @@
 import csv
+import itertools
 import subprocess
 import sys
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 from vot_tracking.cli.main import main
+from vot_tracking.evaluation.scene import WALKERS, DemoScene
 
 
 def track(*arguments):
@@ -118,3 +120,16 @@ def test_a_calibration_and_a_pose_add_metres_to_the_csv(detections, tmp_path, ca
     assert float(row["cov_x_x"]) > float(row["cov_y_y"]) > 0
     assert track(detections, "--camera", camera) == 1
     assert "both --camera and --camera-pose" in capsys.readouterr().err
+
+
+def test_a_target_chooses_mean_shift(tmp_path, capsys):
+    for frame in itertools.islice(DemoScene().frames(), 30, 60):
+        cv2.imwrite(str(tmp_path / f"{frame.number}.bmp"), frame.image)
+    x1, y1, x2, y2 = WALKERS[0].box(1.5).round().astype(int)
+    target = f"{x1},{y1},{x2 - x1},{y2 - y1}"
+    assert track(tmp_path, "--fps", 20, "--target", target, "-o", tmp_path / "a.csv") == 0
+    rows = read_csv(tmp_path / "a.csv")
+    assert {row["id"] for row in rows} == {"1"}
+    assert float(rows[-1]["vcx"]) == pytest.approx(WALKERS[0].velocity[0], rel=0.2)
+    assert track(tmp_path, "--detector", "mean_shift") == 1
+    assert "--target" in capsys.readouterr().err

@@ -1,6 +1,7 @@
 """Images through the real nodes, each a process of its own."""
 
 import csv
+import itertools
 import signal
 
 import cv2
@@ -12,12 +13,13 @@ from test.conftest import require_ros
 require_ros()
 
 from rclpy.qos import qos_profile_sensor_data
-from sensor_msgs.msg import CompressedImage, Image, PointCloud2
+from sensor_msgs.msg import CompressedImage, Image, PointCloud2, RegionOfInterest
 from vision_msgs.msg import Detection2DArray
 
 from test.ros.rig import figures
+from vot_tracking.boxes import iou
 from vot_tracking.cli.main import main
-from vot_tracking.evaluation.scene import DemoScene
+from vot_tracking.evaluation.scene import WALKERS, DemoScene
 from vot_tracking.io.messages import image_message, make_header, read_tracks
 from vot_tracking.ros.factory import FACTORY
 
@@ -118,3 +120,22 @@ def test_the_overlay_draws_on_the_image_of_the_same_stamp(rig):
     assert masks[-1].encoding == "mono8"
     assert (masks[-1].height, masks[-1].width) == changed.shape
     assert any(masks[-1].data)
+
+
+def test_select_target_starts_mean_shift_and_can_change_it(rig):
+    rig.start("detector_node")
+    rig.start("tracker_node")
+    answers = rig.collect(Detection2DArray, "tracks")
+    camera = rig.node.create_publisher(Image, "image", 10)
+    selector = rig.node.create_publisher(RegionOfInterest, "select_target", 10)
+    frames = itertools.islice(DemoScene().frames(), 40, None)
+    rig.wait(selector.get_subscription_count)
+    for walker in WALKERS[:2]:
+        frame = next(frames)
+        x1, y1, x2, y2 = walker.box(frame.stamp).round().astype(int).tolist()
+        selector.publish(RegionOfInterest(x_offset=x1, y_offset=y1, width=x2 - x1, height=y2 - y1))
+        rig.status("detector_node", lambda status: figures(status)["detector"] == "mean_shift")
+        for _ in range(15):
+            tracks = read_tracks(rig.exchange(camera, image_at(frame.stamp, frame.image), answers))
+            truth, frame = walker.box(frame.stamp), next(frames)
+        assert iou(tracks.boxes[-1:], truth[None])[0] > 0.6

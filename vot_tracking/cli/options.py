@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from vot_tracking.detection.registry import DETECTORS
+from vot_tracking.errors import ParameterError
 from vot_tracking.filters.registry import FILTERS
 from vot_tracking.io.params_file import parse_option, read_params_file
 
@@ -21,6 +22,11 @@ def add_pipeline_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that set the frame rate and the nodes' parameters."""
     parser.add_argument("--filter", metavar="NAME", help=f"one of {', '.join(FILTERS)}")
     parser.add_argument("--detector", metavar="NAME", help=f"one of {', '.join(DETECTORS)}")
+    parser.add_argument(
+        "--target",
+        metavar="LEFT,TOP,W,H",
+        help="follow this box of the first image with mean_shift",
+    )
     parser.add_argument(
         "--fps",
         type=frame_rate,
@@ -43,6 +49,12 @@ def add_pipeline_options(parser: argparse.ArgumentParser) -> None:
 def parameter_values(options: argparse.Namespace) -> dict[str, Any]:
     """The checked parameters: flags win over ``-p``, which wins over the file."""
     values = read_params_file(options.params) if options.params else {}
-    flags = {"filter": options.filter, "detector": options.detector}
+    detector = options.detector or ("mean_shift" if options.target else None)
+    if options.target and detector != "mean_shift":
+        raise ParameterError(f"--target needs the mean_shift detector, not {detector}")
+    flags = {"filter": options.filter, "detector": detector, "mean_shift.target": options.target}
     given = [f"{name}:={value}" for name, value in flags.items() if value is not None]
-    return values | dict(parse_option(option) for option in (*options.param, *given))
+    values |= dict(parse_option(option) for option in (*options.param, *given))
+    if values.get("detector") == "mean_shift" and not values.get("mean_shift.target"):
+        raise ParameterError("mean_shift needs a box to follow: add --target LEFT,TOP,W,H")
+    return values

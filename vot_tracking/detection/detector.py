@@ -7,8 +7,10 @@ from vot_tracking.boxes import Detections
 
 
 class Detector(ABC):
-    """Finds boxes in a stream of images. To start afresh, a new one is built."""
+    """Finds boxes in a stream of images."""
 
+    remembers = True
+    """Whether it learns from the images, and so must be built anew when time starts again."""
     process_noise = 0.0
     """The tracker's latest Q̂, set from outside."""
     warning = ""

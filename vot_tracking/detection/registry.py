@@ -6,10 +6,14 @@ from typing import Any
 
 from vot_tracking.detection.background import BackgroundDetector, BackgroundParameters
 from vot_tracking.detection.detector import Detector
+from vot_tracking.detection.mean_shift import MeanShiftDetector, MeanShiftParameters
+from vot_tracking.detection.onnx_detector import OnnxDetector, OnnxParameters
 from vot_tracking.parameters import Parameters, parameter
 
 DETECTORS: dict[str, Callable[[Any], Detector]] = {
     "background": BackgroundDetector,
+    "mean_shift": MeanShiftDetector,
+    "onnx": OnnxDetector,
 }
 
 
@@ -19,6 +23,8 @@ class DetectorParameters(Parameters):
 
     detector: str = parameter("background", "How boxes are found.", choices=DETECTORS)
     background: BackgroundParameters = field(default_factory=BackgroundParameters)
+    mean_shift: MeanShiftParameters = field(default_factory=MeanShiftParameters)
+    onnx: OnnxParameters = field(default_factory=OnnxParameters)
 
     @property
     def chosen(self) -> Parameters:

@@ -23,6 +23,11 @@ class DetectionStage:
             self.detector = make_detector(parameters)
         self.parameters = parameters
 
+    def restart(self) -> None:
+        """Forget what the detector has learnt."""
+        if self.detector.remembers:
+            self.detector = make_detector(self.parameters)
+
     def detect(self, image: Array, stamp: float) -> Detections:
         """Search one image. A late one gives nothing, and a repeated one what it gave before."""
         check_image_size(image.shape[1], image.shape[0])
@@ -31,7 +36,7 @@ class DetectionStage:
             self._stale = image, stamp
             return self._latest if stamp == self._timeline.latest else Detections()
         if arrival is Arrival.RESTART:
-            self.detector = make_detector(self.parameters)
+            self.restart()
             self.detector.detect(*self._stale)
         self._latest = self.detector.detect(image, stamp)
         return self._latest

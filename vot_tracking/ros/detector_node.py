@@ -5,6 +5,8 @@ import sys
 from types import MappingProxyType
 from typing import Any
 
+from rclpy.parameter import Parameter
+from sensor_msgs.msg import RegionOfInterest
 from std_msgs.msg import Float64
 
 from vot_tracking.detection.stage import DetectionStage
@@ -40,6 +42,7 @@ class DetectorNode(ManagedNode[DetectorNodeParameters]):
         """Take images and the tracker's feedback."""
         self.listen(image_topics(self, self.settings.image_transport))
         self.listen({"process_noise": Float64}, self._on_process_noise)
+        self.listen({"select_target": RegionOfInterest}, self._on_select_target)
 
     def process(self, message: Any, stamp: float) -> bool:
         """Search one image."""
@@ -55,6 +58,19 @@ class DetectorNode(ManagedNode[DetectorNodeParameters]):
     def report(self) -> tuple[list[str], dict[str, str]]:
         """Name the detector."""
         return [], {"detector": self.settings.detector}
+
+    def _on_select_target(self, box: RegionOfInterest) -> None:
+        """Go through the parameters, so that they show what is being followed."""
+        empty = not (box.width and box.height)
+        target = "" if empty else f"{box.x_offset},{box.y_offset},{box.width},{box.height}"
+        changes = {"detector": "mean_shift", "mean_shift.target": target}
+        outcome = self.set_parameters_atomically(
+            [Parameter(name, value=value) for name, value in changes.items()]
+        )
+        if outcome.successful:
+            self._stage.restart()  # The same box again may hold another target.
+        else:
+            self.health.note("target", f"select_target: {outcome.reason}")
 
     def _on_process_noise(self, message: Float64) -> None:
         if math.isfinite(message.data):

@@ -17,6 +17,7 @@ from vot_tracking.tracking.banks import ClassBanks
 from vot_tracking.tracking.border import clipped, completed
 from vot_tracking.tracking.parameters import TrackerParameters
 from vot_tracking.tracking.roster import Roster
+from vot_tracking.tracking.score_level import ScoreLevel
 from vot_tracking.tracking.screening import MIN_SIZE, Screened
 from vot_tracking.tracking.tracks import Tracks
 
@@ -55,6 +56,11 @@ class ImageTracker:
         """The noise of cx, cy, w and h in box heights, from the filter with the most tracks."""
         return self._banks.main.noise
 
+    @property
+    def birth_score(self) -> float:
+        """The score that starts a track now."""
+        return self.parameters.birth_score or self._score_level.birth_score
+
     def reset(self) -> None:
         """Forget the tracks, the time and the learnt noise, but not which ids are spent."""
         self._timeline = Timeline()
@@ -86,6 +92,7 @@ class ImageTracker:
 
     def _clear(self) -> None:
         self.roster = Roster()
+        self._score_level = ScoreLevel()
         self._banks = self._new_banks()
         self.latest = Tracks(stamp=-np.inf)
 
@@ -114,7 +121,8 @@ class ImageTracker:
         expected[:, 2:] = np.maximum(expected[:, 2:], MIN_SIZE)
         if camera and len(expected):
             expected = self._follow_camera(expected, camera)
-        confident = found.scores >= self.parameters.birth_score
+        self._score_level.observe(found.scores, stamp - self.latest.stamp)
+        confident = found.scores >= self.birth_score
         matches = associate(self.roster, expected, variance, found, confident, stamp)
         self._correct(found, matches, expected, stamp, camera)
         confident[matches[matches >= 0]] = False

@@ -93,10 +93,10 @@ class TrackingStage:
     def warnings(self) -> list[str]:
         """What keeps tracks from appearing."""
         found = []
-        if self._offered and self._best_score < self.parameters.birth_score:
+        if self._offered and self._best_score < self.image.birth_score:
             found.append(
                 f"none of the {self._offered} detections so far scored enough to start a track; "
-                f"lower birth_score ({self.parameters.birth_score:g}) "
+                f"lower birth_score ({self.image.birth_score:.2g}) "
                 f"and min_score ({self.parameters.min_score:g})"
             )
         if len(self.image.roster) >= MAX_TRACKS:

@@ -1,0 +1,108 @@
+"""Tiny models whose one detection has the score of a pixel, which shows how they were fed."""
+
+import numpy as np
+import pytest
+
+from vot_tracking import ParameterError
+from vot_tracking.detection.onnx_detector import OnnxDetector, OnnxParameters
+
+onnx = pytest.importorskip("onnx", reason="the onnx package builds the test models")
+
+WIDTH, HEIGHT, CELLS = 96, 64, 96 + 24 + 6
+
+
+@pytest.fixture(params=["opencv", "onnxruntime"])
+def runtime(request):
+    if request.param == "onnxruntime":
+        pytest.importorskip("onnxruntime")
+    return request.param
+
+
+def save_model(path, constant, probes=(), names=None):
+    """The output is `constant`, plus factor · input[pixel] at each (entry, pixel, factor)."""
+    weights = np.zeros((3, HEIGHT, WIDTH, *constant.shape), np.float32)
+    for entry, pixel, factor in probes:
+        weights[(*pixel, *entry)] = factor
+    tensors = {
+        "flat": np.array([1, 3 * HEIGHT * WIDTH]),
+        "weights": weights.reshape(3 * HEIGHT * WIDTH, -1),
+        "constant": constant.astype(np.float32).reshape(1, -1),
+        "shape": np.array([1, *constant.shape]),
+    }
+    node, value = onnx.helper.make_node, onnx.helper.make_tensor_value_info
+    graph = onnx.helper.make_graph(
+        [
+            node("Reshape", ["images", "flat"], ["row"]),
+            node("Gemm", ["row", "weights", "constant"], ["sum"]),
+            node("Reshape", ["sum", "shape"], ["output"]),
+        ],
+        "tiny",
+        [value("images", onnx.TensorProto.FLOAT, [1, 3, HEIGHT, WIDTH])],
+        [value("output", onnx.TensorProto.FLOAT, [1, *constant.shape])],
+        [onnx.numpy_helper.from_array(array, name) for name, array in tensors.items()],
+    )
+    model = onnx.helper.make_model(
+        graph, opset_imports=[onnx.helper.make_opsetid("", 11)], ir_version=7
+    )
+    if names:
+        onnx.helper.set_model_props(model, {"names": names})
+    onnx.save(model, path)
+    return str(path)
+
+
+IMAGE = np.full((64, 192, 3), (200, 100, 50), np.uint8)
+"""Scaled by a half, it fills 32 of the input's 64 rows."""
+
+
+@pytest.mark.parametrize("decoded", [False, True])
+def test_yolox_is_fed_bgr_at_the_top_left_and_decoded(tmp_path, runtime, decoded):
+    output = np.zeros((CELLS, 7))
+    output[:, :2] = (48, 32) if decoded else 0.5
+    # Cell 96 + 8 is column 2, row 1 of the stride-16 grid.
+    output[104] = (40, 20, 16, 8, 0, 0, 1) if decoded else (0.5, 0.25, 0, np.log(0.5), 0, 0, 1)
+    output[0] = (4, 4, 8, 8, 0, 1, 0) if decoded else (0.5, 0.5, 0, 0, 0, 1, 0)
+    probes = [((104, 4), (0, 5, 5), 1 / 250), ((0, 4), (0, 40, 5), 1 / 570)]
+    model = save_model(tmp_path / "x.onnx", output, probes)
+    found = OnnxDetector(
+        OnnxParameters(model=model, runtime=runtime, class_names="cat, dog")
+    ).detect(IMAGE, 0)
+    assert found.boxes == pytest.approx(np.array([[64, 32, 96, 48], [0, 0, 16, 16]]), abs=1e-3)
+    assert found.scores == pytest.approx([200 / 250, 114 / 570])
+    assert found.classes.tolist() == ["dog", "cat"]
+
+
+def test_yolov8_is_fed_rgb_in_the_middle_and_thinned_within_each_class(tmp_path, runtime):
+    output = np.zeros((6, CELLS))
+    output[:, :4] = np.transpose(
+        [
+            (40, 32, 20, 10, 0, 0),
+            (41, 32, 20, 10, 0.5, 0),
+            (41, 32, 20, 10, 0, 0.15),
+            (9, 32, 5, 5, 0.05, 0),
+        ]
+    )
+    model = save_model(
+        tmp_path / "v8.onnx", output, [((4, 0), (2, 20, 5), 1.0)], "{0: 'cone', 1: 'crate'}"
+    )
+    found = OnnxDetector(OnnxParameters(model=model, runtime=runtime)).detect(IMAGE, 0)
+    assert found.boxes[0] == pytest.approx([60, 22, 100, 42])
+    assert found.scores == pytest.approx([200 / 255, 0.15])
+    assert found.classes.tolist() == ["cone", "crate"]
+
+    only = OnnxDetector(OnnxParameters(model=model, runtime=runtime, classes=["crate"]))
+    assert only.detect(IMAGE[..., 0], 0).classes.tolist() == ["crate"]
+    with pytest.raises(ParameterError, match="has no 'person', only cone, crate"):
+        OnnxDetector(OnnxParameters(model=model, runtime=runtime, classes="person"))
+
+
+def test_a_missing_file_or_an_unknown_output_is_named_at_start(tmp_path, runtime):
+    (tmp_path / "text.onnx").write_text("version 1 of a pointer to a large file")
+    cases = {
+        "": "needs onnx.model",
+        str(tmp_path / "none.onnx"): "none.onnx: it cannot be read",
+        str(tmp_path / "text.onnx"): "not an ONNX file",
+        save_model(tmp_path / "odd.onnx", np.zeros((30, 6))): r"unknown shape \(1, 30, 6\)",
+    }
+    for model, reason in cases.items():
+        with pytest.raises(ParameterError, match=reason):
+            OnnxDetector(OnnxParameters(model=model, runtime=runtime))
