@@ -53,14 +53,14 @@ def requirements() -> tuple[list[str], dict[str, list[str]]]:
     if not found.get("system_opencv"):
         core.append("opencv-python-headless>=4.5,<6")
 
-    bags = ["rosbags", "mcap"]
+    bags = ["rosbags>=0.11", "lz4", "zstandard"]
     checks = ["ruff>=0.17,<0.18", "mypy", "import-linter>=2.18", "types-PyYAML", "types-tqdm"]
     return core, {
         "bags": bags,
         # trackeval would bring NumPy 2 and an OpenCV of its own.
         "evaluate": ["matplotlib"] if keep_numpy else ["matplotlib", "trackeval"],
         "onnx": ["onnxruntime"],
-        "test": ["pytest>=7", "pytest-xdist>=3.2", "hypothesis", "onnx", *checks, *bags],
+        "test": ["pytest>=7", "pytest-xdist>=3.2", "hypothesis", "mcap", "onnx", *checks, *bags],
     }
 
 

@@ -23,3 +23,9 @@ def print_table(title: str, header: Sequence[object], rows: Iterable[Sequence[ob
         print("| " + " | ".join(map(str, row)) + " |")
     for row in rows:
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def resident_megabytes(process: int | str = "self") -> float:
+    """The memory that a process holds now. Linux only."""
+    pages = int(Path(f"/proc/{process}/statm").read_text().split()[1])
+    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6

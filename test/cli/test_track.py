@@ -1,7 +1,9 @@
 import csv
 import itertools
+import signal
 import subprocess
 import sys
+import time
 
 import cv2
 import numpy as np
@@ -133,3 +135,28 @@ def test_a_target_chooses_mean_shift(tmp_path, capsys):
     assert float(rows[-1]["vcx"]) == pytest.approx(WALKERS[0].velocity[0], rel=0.2)
     assert track(tmp_path, "--detector", "mean_shift") == 1
     assert "--target" in capsys.readouterr().err
+
+
+def test_ctrl_c_keeps_what_was_processed_in_files_that_open(tmp_path):
+    (tmp_path / "det.txt").write_text("".join(f"{k},-1,9,9,40,90,1\n" for k in range(1, 100_000)))
+    command = [
+        sys.executable,
+        "-m",
+        "vot_tracking",
+        "track",
+        "det.txt",
+        "-o",
+        "a.csv",
+        "-o",
+        "a.mp4",
+    ]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        while not any(path.stat().st_size for path in tmp_path.glob(".*/*.csv")):
+            assert process.poll() is None
+            time.sleep(0.02)
+        assert not (tmp_path / "a.csv").exists()
+        process.send_signal(signal.SIGINT)
+        assert "interrupted" in process.communicate(timeout=30)[1]
+    assert process.returncode == 130
+    frames = cv2.VideoCapture(str(tmp_path / "a.mp4")).get(cv2.CAP_PROP_FRAME_COUNT)
+    assert int(read_csv(tmp_path / "a.csv")[-1]["frame"]) == frames > 10

@@ -99,11 +99,11 @@ def test_a_node_that_falls_behind_drops_old_frames_and_says_so(rig):
     answers.clear()
     process.send_signal(signal.SIGSTOP)
     for stamp in range(1, 10):
-        camera.publish(image_at(stamp, image))
+        camera.publish(image_at(stamp / 10, image))
     rig.spin(0.3)
     process.send_signal(signal.SIGCONT)
     status = rig.status("detector_node", lambda status: "overloaded" in status.message)
-    rig.wait(lambda: answers and answers[-1].header.stamp.sec == EPOCH + 9)
+    rig.wait(lambda: answers and answers[-1].header == image_at(0.9, image).header)
     assert len(answers) < 9
     assert int(figures(status)["dropped frames"]) > 0
 

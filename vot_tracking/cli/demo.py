@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.cli.options import add_pipeline_options, parameter_values
+from vot_tracking.cli.options import add_pipeline_options, parameter_values, print_warnings
 from vot_tracking.errors import OutputError
 from vot_tracking.evaluation.scene import DemoScene
 from vot_tracking.interruption import INTERRUPTED, stop_request
@@ -51,7 +51,11 @@ def run(options: argparse.Namespace) -> int:
     if options.output.suffix.lower() != ".mp4":
         raise OutputError(f"{options.output}: the demo writes .mp4; 'track' has the other formats")
     check_outputs([options.output], inputs=[options.video] if options.video else [])
-    source = open_input(options.video, fps=options.fps) if options.video else DemoScene()
+    source = (
+        open_input(options.video, fps=options.fps, needs_images=True)
+        if options.video
+        else DemoScene()
+    )
     playback = _choose_playback(source, values, use_ros=not options.no_ros)
     next_report, frames, last_id = -math.inf, 0, 0
     with (
@@ -68,6 +72,7 @@ def run(options: argparse.Namespace) -> int:
             frames, last_id = frames + 1, tracks.ids.max(initial=last_id)
             if stop.is_set():
                 break
+    print_warnings(source.warnings)
     print(f"{frames} frames, {last_id} tracks. Saved {options.output}")
     return INTERRUPTED if stop.is_set() else 0
 

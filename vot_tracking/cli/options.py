@@ -1,6 +1,8 @@
 """Options that several subcommands share."""
 
 import argparse
+import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -58,3 +60,9 @@ def parameter_values(options: argparse.Namespace) -> dict[str, Any]:
     if values.get("detector") == "mean_shift" and not values.get("mean_shift.target"):
         raise ParameterError("mean_shift needs a box to follow: add --target LEFT,TOP,W,H")
     return values
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    """One line each, on standard error."""
+    for warning in warnings:
+        print(f"vot-tracking: warning: {' '.join(warning.split())}", file=sys.stderr)

@@ -1,20 +1,22 @@
-"""``vot-tracking track``: track a video, an image folder or MOT detections, without ROS."""
+"""``vot-tracking track``: track a video, an image folder, MOT detections or a bag, without ROS."""
 
 import argparse
-import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from tqdm import tqdm
 
-from vot_tracking.cli.options import add_pipeline_options, parameter_values
+from vot_tracking.cli.options import add_pipeline_options, parameter_values, print_warnings
 from vot_tracking.errors import InputError
 from vot_tracking.interruption import INTERRUPTED, stop_request
+from vot_tracking.io.bag_files import is_bag
 from vot_tracking.io.calibration import read_calibration_file, read_pose_file
 from vot_tracking.io.inputs import open_input
 from vot_tracking.io.mot import MotSource
 from vot_tracking.io.outputs import check_outputs, open_outputs
-from vot_tracking.io.writers import WriterOptions
+from vot_tracking.io.source import Source
+from vot_tracking.io.writers import Writer, WriterOptions
 from vot_tracking.node_parameters import OverlayNodeParameters
 from vot_tracking.pipeline import Pipeline, select
 
@@ -25,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "input",
         type=Path,
         metavar="INPUT",
-        help="a video, an image folder, a MOT detection file or a MOT sequence folder",
+        help="a video, an image folder, a MOT detection file, a MOT sequence folder or a bag",
     )
     parser.add_argument(
         "-o",
@@ -34,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help=".txt for MOT, .csv for states, .mp4 for annotated video; may be repeated",
+        help=".txt for MOT, .csv for states, .mcap for a bag, .mp4 for video; may be repeated",
     )
     parser.add_argument("--camera", type=Path, metavar="FILE", help="ROS's calibration YAML")
     parser.add_argument(
@@ -43,53 +45,68 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="the camera's pose as YAML; with a calibration it gives tracks in metres",
     )
+    parser.add_argument("--topic", metavar="NAME", help="the bag's image or detection topic")
     add_pipeline_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     """Track the input, write the outputs and print a summary."""
     values = parameter_values(options)
-    check_outputs(options.output, inputs=[options.input, options.input / "det" / "det.txt"])
+    parts = options.input.iterdir() if options.input.is_dir() and is_bag(options.input) else ()
+    check_outputs(options.output, inputs=[options.input, options.input / "det" / "det.txt", *parts])
     pipeline = Pipeline(
         values,
         calibration=options.camera and read_calibration_file(options.camera),
         pose=options.camera_pose and read_pose_file(options.camera_pose),
     )
-    draws = any(path.suffix.lower() == ".mp4" for path in options.output)
-    source = open_input(options.input, fps=options.fps, with_images=draws)
+    source = open_input(
+        options.input,
+        fps=options.fps,
+        topic=options.topic,
+        with_images=any(path.suffix.lower() == ".mp4" for path in options.output),
+        needs_images=bool(options.detector or options.target),
+    )
     if (options.camera or options.camera_pose) and not pipeline.is_metric(source):
         raise InputError("tracks in metres need both --camera and --camera-pose")
+    if source.has_calibration and not pipeline.is_metric(source):
+        source.notes.append("no tracks in metres: the bag has no transforms; add --camera-pose")
     writer_options = WriterOptions(
         source.rate,
         source.extent if isinstance(source, MotSource) else WriterOptions.blank_size,
         select(OverlayNodeParameters, values).trail_time,
         pipeline.is_metric(source),
+        pipeline.tracking.parameters.obstacles,
     )
-    frames = tracks = 0
     started = time.perf_counter()
-    with (
-        stop_request() as stop,
-        open_outputs(options.output, writer_options) as writers,
-        tqdm(total=source.length, unit=" frames", leave=False, disable=None) as progress,
-    ):
+    with stop_request() as stop, open_outputs(options.output, writer_options) as writers:
+        frames, tracks = _track(pipeline, source, writers, stop.is_set)
+
+    warnings = [*source.warnings, *pipeline.warnings()]
+    if stop.is_set():
+        warnings.append("interrupted; the outputs hold the frames so far")
+    if not tracks and not warnings:
+        warnings.append(f"no tracks: nothing was detected for long enough in {frames} frame(s)")
+    print_warnings(warnings)
+    speed = frames / (time.perf_counter() - started)
+    print(*source.notes, f"{frames} frames, {tracks} tracks, {speed:.0f} frames/s", sep="\n")
+    for name, value in pipeline.tracking.figures().items():
+        print(f"  {name}: {value}")
+    written = ", ".join(map(str, options.output))
+    print(f"wrote {written}" if written else "nothing written; add -o FILE")
+    return INTERRUPTED if stop.is_set() else 0
+
+
+def _track(
+    pipeline: Pipeline, source: Source, writers: list[Writer], stopped: Callable[[], bool]
+) -> tuple[int, int]:
+    """Return the numbers of frames and of tracks."""
+    frames = tracks = 0
+    with tqdm(total=source.length, unit=" frames", leave=False, disable=None) as progress:
         for frame, result in pipeline.run(source):
             for writer in writers:
                 writer.write(frame, result)
             frames, tracks = frames + 1, result.tracks.ids.max(initial=tracks)
             progress.update()
-            if stop.is_set():
-                source.warnings.append("interrupted; the outputs hold the frames so far")
+            if stopped():
                 break
-    for warning in (*source.warnings, *pipeline.warnings()):
-        print(f"vot-tracking: warning: {warning}", file=sys.stderr)
-    print(
-        f"{frames} frames, {tracks} tracks, {frames / (time.perf_counter() - started):.0f} frames/s"
-    )
-    for name, value in pipeline.tracking.figures().items():
-        print(f"  {name}: {value}")
-    print(
-        "wrote " + ", ".join(map(str, options.output))
-        if options.output
-        else "nothing written; add -o FILE"
-    )
-    return INTERRUPTED if stop.is_set() else 0
+    return frames, tracks

@@ -40,8 +40,8 @@ def read_pose_file(path: Path) -> Transform:
     content = read_yaml(path)
     try:
         return Transform(
-            str(content.get("frame_id", "world")),
-            str(content.get("child_frame_id", "camera_optical_frame")),
+            str(content.get("frame_id") or "world"),
+            str(content.get("child_frame_id") or "camera_optical_frame"),
             _numbers(content, "translation", 3),
             _numbers(content, "rotation_xyzw", 4),
         )

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from vot_tracking.errors import InputError
+from vot_tracking.io.bag_files import is_bag, require_bags
 from vot_tracking.io.mot import MotSource, read_sequence_info
 from vot_tracking.io.source import Source
 from vot_tracking.io.video import ImageFolderSource, VideoSource
@@ -10,13 +11,30 @@ from vot_tracking.io.video import ImageFolderSource, VideoSource
 TABLE_SUFFIXES = (".txt", ".csv", ".tsv", ".det")
 
 
-def open_input(path: Path, *, fps: float | None = None, with_images: bool = False) -> Source:
-    """Open a video, an image folder, a MOT file or a MOT sequence folder.
+def open_input(
+    path: Path,
+    *,
+    fps: float | None = None,
+    topic: str | None = None,
+    with_images: bool = False,
+    needs_images: bool = False,
+) -> Source:
+    """Open a video, an image folder, a MOT file, a MOT sequence folder or a bag.
 
-    `with_images` asks for images even where the input has detections.
+    `with_images` asks for images even where a sequence has detections, and `needs_images`
+    passes over a bag's detections.
     """
     if not path.exists():
         raise InputError(f"{path} does not exist")
+    if is_bag(path):
+        if fps:
+            raise InputError(f"--fps does not apply to {path}: a bag has its own stamps")
+        require_bags()
+        from vot_tracking.io.bags.source import BagSource
+
+        return BagSource(path, topic, needs_images=needs_images)
+    if topic:
+        raise InputError(f"--topic applies only to bags, and {path} is none")
     if (path / "det" / "det.txt").is_file() or (
         path.is_file() and path.suffix.lower() in TABLE_SUFFIXES
     ):

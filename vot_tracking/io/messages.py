@@ -48,11 +48,15 @@ def read_detections(message: Any) -> Detections:
     boxes, scores, classes = [], [], []
     for detection in message.detections:
         box = detection.bbox
-        boxes.append((box.center.position.x, box.center.position.y, box.size_x, box.size_y))
-        hypotheses = [result.hypothesis for result in detection.results]
+        # ROS 1's messages have neither `position` nor `hypothesis`, and number their classes.
+        centre = getattr(box.center, "position", box.center)
+        boxes.append((centre.x, centre.y, box.size_x, box.size_y))
+        hypotheses = [getattr(result, "hypothesis", result) for result in detection.results]
         best = max(hypotheses, key=_rank, default=None)
         scores.append(1.0 if best is None else best.score)
-        classes.append("" if best is None else best.class_id)
+        classes.append(
+            "" if best is None else best.class_id if hasattr(best, "class_id") else str(best.id)
+        )
     with np.errstate(invalid="ignore", over="ignore"):
         corners = cornered(np.array(boxes, dtype=float).reshape(-1, 4))
     return Detections(corners, np.array(scores, dtype=float), np.array(classes, dtype=object))

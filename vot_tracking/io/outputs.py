@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from vot_tracking.errors import OutputError
+from vot_tracking.io.bag_files import require_bags
 from vot_tracking.io.writers import (
     AnnotatedVideoWriter,
     CsvWriter,
@@ -16,9 +17,18 @@ from vot_tracking.io.writers import (
     WriterOptions,
 )
 
+
+def _bag_writer(path: Path, options: WriterOptions) -> Writer:
+    require_bags()
+    from vot_tracking.io.bags.writer import BagWriter
+
+    return BagWriter(path, options)
+
+
 WRITERS: dict[str, Callable[[Path, WriterOptions], Writer]] = {
     ".txt": MotWriter,
     ".csv": CsvWriter,
+    ".mcap": _bag_writer,
     ".mp4": AnnotatedVideoWriter,
 }
 

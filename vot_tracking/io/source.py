@@ -32,6 +32,22 @@ class Frame:
         return self.image
 
 
+class Skipped:
+    """Counts what could not be used, and keeps the first reason."""
+
+    def __init__(self, what: str) -> None:
+        """`what` names the things, as in "3 image(s)"."""
+        self.count, self._what, self._reason = 0, what, ""
+
+    def add(self, reason: object) -> None:
+        """Count one more."""
+        self.count, self._reason = self.count + 1, self._reason or str(reason)
+
+    def __str__(self) -> str:
+        """A line for the user."""
+        return f"skipped {self.count} {self._what}; the first because {self._reason}"
+
+
 class Source(ABC):
     """An opened input."""
 
@@ -44,6 +60,8 @@ class Source(ABC):
         self.image_size: tuple[int, int] | None = None
         """Width and height, if known although frames have no image."""
         self.has_calibration = self.has_transforms = False
+        self.notes: list[str] = []
+        """What was chosen on the user's behalf."""
         self.warnings: list[str] = []
         """What the user should know; complete once `frames` has ended."""
 

@@ -46,7 +46,7 @@ def read_table(path: Path, *, min_columns: int, max_columns: int) -> tuple[Array
 
 
 def _cells(text: str) -> list[str]:
-    text = text.partition("#")[0].strip().rstrip(",;|\t ")
+    text = re.sub(r"(^|\s)#(\s.*|$)|^\s*#.*", "", text).strip().rstrip(",;|\t ")
     for separator in ";|\t":
         if separator in text and not re.search(r",\s*\t|\t\s*,", text):
             # Beside another separator, a comma can only be a decimal comma.

@@ -32,14 +32,28 @@ def read_text(path: Path) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
+class _StrictLoader(yaml.SafeLoader):
+    """Refuses a key that is given twice, where PyYAML would silently take the last."""
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if (name := str(key.value)) in seen and name != "<<":
+                raise yaml.MarkedYAMLError(None, None, f"{name} is given twice", key.start_mark)
+            seen.add(name)
+        return super().construct_mapping(node, deep)
+
+
 def read_yaml(path: Path) -> dict[Any, Any]:
     """The mapping in a YAML file."""
-    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ").expandtabs(4)
+    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
+    mixed = "\n\t" in text and "\n " in text
     try:
-        content = yaml.safe_load(text)
+        content = yaml.load(text.expandtabs(4), _StrictLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError(f"{path}, line {line}: not valid YAML: {error.problem}") from error
+        hint = "; it is indented with both tabs and spaces" if mixed else ""
+        raise InputError(f"{path}, line {line}: not valid YAML: {error.problem}{hint}") from error
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from error
     if not isinstance(content, dict):

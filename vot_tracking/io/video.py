@@ -8,7 +8,7 @@ import cv2
 
 from vot_tracking.errors import InputError
 from vot_tracking.io.images import decode_file
-from vot_tracking.io.source import Frame, Source
+from vot_tracking.io.source import Frame, Skipped, Source
 
 IMAGE_SUFFIXES = frozenset(
     (".bmp", ".jpeg", ".jpg", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp")
@@ -46,15 +46,18 @@ class VideoSource(Source):
             self.warnings.append(f"{self._path} ends after {number} of its {self.length} frames")
 
 
+def natural_order(path: Path) -> list[str | int]:
+    """A key that sorts 2 before 10."""
+    parts = re.split(r"([0-9]+)", path.name.lower())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+
+
 def list_images(folder: Path) -> list[Path]:
-    """The folder's images in natural order: 2 before 10."""
-
-    def natural(path: Path) -> list[str | int]:
-        parts = re.split(r"([0-9]+)", path.name.lower())
-        return [int(part) if index % 2 else part for index, part in enumerate(parts)]
-
+    """The folder's images in natural order."""
     visible = (path for path in sorted(folder.iterdir()) if not path.name.startswith("."))
-    return sorted((path for path in visible if path.suffix.lower() in IMAGE_SUFFIXES), key=natural)
+    return sorted(
+        (path for path in visible if path.suffix.lower() in IMAGE_SUFFIXES), key=natural_order
+    )
 
 
 class ImageFolderSource(Source):
@@ -71,15 +74,15 @@ class ImageFolderSource(Source):
 
     def frames(self) -> Iterator[Frame]:
         """Decode each image in turn."""
-        skipped, first_reason = 0, ""
+        skipped = Skipped("image(s)")
         for index, path in enumerate(self._paths):
             try:
                 image = decode_file(path.read_bytes())
             except (InputError, OSError) as error:
-                skipped, first_reason = skipped + 1, first_reason or f"{path}: {error}"
+                skipped.add(f"of {path}: {error}")
                 continue
             yield Frame(index + 1, index / self.rate, image)
-        if skipped == len(self._paths):
-            raise InputError(f"no image could be read; {first_reason}")
-        if skipped:
-            self.warnings.append(f"skipped {skipped} unreadable image(s); first {first_reason}")
+        if skipped.count == len(self._paths):
+            raise InputError(f"nothing usable; {skipped}")
+        if skipped.count:
+            self.warnings.append(str(skipped))

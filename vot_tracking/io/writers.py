@@ -3,7 +3,7 @@
 import csv
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import cv2
@@ -15,6 +15,7 @@ from vot_tracking.io.columns import pixel_columns, world_columns
 from vot_tracking.io.drawing import Annotator
 from vot_tracking.io.mot import format_mot
 from vot_tracking.io.source import Frame
+from vot_tracking.tracking.parameters import ObstacleParameters
 from vot_tracking.tracking.stage import Result
 from vot_tracking.tracking.tracks import Tracks
 
@@ -29,6 +30,7 @@ class WriterOptions:
     trail_time: float = 2.0
     metric: bool = False
     """Whether the input has a calibration and transforms."""
+    obstacles: ObstacleParameters = field(default_factory=ObstacleParameters)
 
 
 class Writer(ABC):

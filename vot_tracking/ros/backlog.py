@@ -9,6 +9,7 @@ from rclpy.node import Node
 
 from vot_tracking.io.messages import seconds
 
+MAX_SPEED = 50.0
 IDLE = 0.002
 """Seconds without work after which nothing can have piled up in the middleware."""
 
@@ -28,6 +29,7 @@ class Backlog:
         """Seconds since the message that is being processed arrived."""
         self._process, self._capacity = process, capacity
         self._messages: deque[tuple[Any, float]] = deque()
+        self._recent: deque[tuple[float, float]] = deque(maxlen=100)
         self._guard = node.create_guard_condition(self._on_turn)
         self._busy_until = 0.0
         self._arrivals = 0
@@ -37,8 +39,12 @@ class Backlog:
         """Take a message that has a header."""
         messages, stamp = self._messages, seconds(message.header.stamp)
         messages.append((message, time.monotonic()))
+        self._recent.append((stamp, time.monotonic()))
+        (first_stamp, first_arrival), (_, now) = self._recent[0], self._recent[-1]
+        # A bag that is played fast puts more time between stamps than passes.
+        speed = max((stamp - first_stamp) / max(now - first_arrival, 0.5), 1.0)
         while len(messages) > self._capacity or (
-            stamp - seconds(messages[0][0].header.stamp) > self.max_delay
+            stamp - seconds(messages[0][0].header.stamp) > self.max_delay * min(speed, MAX_SPEED)
         ):
             messages.popleft()
             self.dropped += 1

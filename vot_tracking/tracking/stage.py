@@ -47,6 +47,7 @@ class TrackingStage:
         self._world = WorldTracker(parameters)
         self._followed = 0
         self._offered = 0
+        self._oversize = ""
         self._best_score = 0.0
 
     def configure(self, parameters: StageParameters) -> None:
@@ -79,6 +80,12 @@ class TrackingStage:
         view = self._view(stamp, frame_id)
         camera = None
         if view:
+            width, height = view.camera.size
+            if (found.corners[:, :2] >= (width, height)).any():
+                self._oversize = (
+                    f"a box lay outside the calibrated {width} x {height} pixels; "
+                    "is the calibration this camera's?"
+                )
             camera = CameraAid(view.camera.size, functools.partial(self._world.carry, view=view))
         arrival = self.image.update(found, stamp, camera)
         result = Result(self.image.latest, arrival, float(self.image.noise.process[:2].mean()))
@@ -101,6 +108,8 @@ class TrackingStage:
             )
         if len(self.image.roster) >= MAX_TRACKS:
             found.append(f"the limit of {MAX_TRACKS} live tracks is reached; no more are started")
+        if self._oversize:
+            found.append(self._oversize)
         if self.surroundings.depth_problem:
             found.append(self.surroundings.depth_problem)
         return found

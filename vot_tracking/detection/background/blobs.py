@@ -94,4 +94,6 @@ def shadow_of(blob: Blob, image: Array, background: Array) -> Array | None:
     lit, shaded, share = lit - lit.mean(), shaded - shaded.mean(), shaded.mean() / lit.mean()
     textured = lit.dot(lit) > 9 * len(lit)
     found = lit.dot(shaded) > 0.5 * share * lit.dot(lit) if textured else count < 0.8 * area
+    if image.ndim == 2:  # Without colour every dark thing passes, so the texture must be certain.
+        found &= textured and lit.dot(shaded) ** 2 > 0.5 * lit.dot(lit) * shaded.dot(shaded)
     return shadow > 0 if found else None

@@ -1,0 +1,73 @@
+"""Run the nodes behind a recording, on its clock. It takes tracking.launch.py's arguments too.
+
+ros2 launch vot_tracking replay.launch.py bag:=my_bag image_topic:=/camera/image_raw
+"""
+
+import importlib.util
+import posixpath
+import runpy
+from pathlib import Path
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    IncludeLaunchDescription,
+    OpaqueFunction,
+    Shutdown,
+)
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch_ros.substitutions import ExecutableInPackage
+
+TRACKING = Path(__file__).with_name("tracking.launch.py")
+STARTUP_TIME = "3"
+"""Seconds that rosbag2 waits for the nodes to connect."""
+
+
+def create_player(context: LaunchContext) -> list[ExecuteProcess]:
+    """Return the process that plays the bag, and ends the launch when it is done."""
+    arguments = context.launch_configurations
+    tracking = runpy.run_path(str(TRACKING))
+    bag, player = Path(arguments["bag"]).expanduser(), arguments["player"]
+    if not bag.exists():
+        raise FileNotFoundError(f"bag {bag} does not exist")
+    if player == "rosbag2" or (player == "auto" and importlib.util.find_spec("ros2bag")):
+        # --clock takes an optional number, so it must not stand before the path.
+        command = ["ros2", "bag", "play", str(bag), "--delay", STARTUP_TIME, "--clock"]
+    else:
+        command = [ExecutableInPackage("vot-tracking", "vot_tracking"), "replay", str(bag)]
+        topic = "detections" if tracking["switch"](arguments, "tracker_only") else "image"
+        command += [
+            "--topic",
+            posixpath.join("/", arguments["namespace"], arguments[f"{topic}_topic"] or topic),
+        ]
+    command += ["--rate", arguments["rate"], *["--loop"] * tracking["switch"](arguments, "loop")]
+    environment = tracking["transport_environment"](context.environment)
+    return [
+        ExecuteProcess(cmd=command, additional_env=environment, output="screen", on_exit=Shutdown())
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
+    """Declare the arguments, and start the nodes and the player."""
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument("bag", description="The recording to play."),
+            DeclareLaunchArgument("rate", default_value="1.0", description="The speed of playing."),
+            DeclareLaunchArgument(
+                "loop", default_value="false", description="true plays it again and again."
+            ),
+            DeclareLaunchArgument(
+                "player",
+                default_value="auto",
+                choices=["auto", "rosbag2", "builtin"],
+                description="ros2 bag play, or vot-tracking replay, which reads ROS 1 too; "
+                "auto takes the first if it is installed.",
+            ),
+            IncludeLaunchDescription(
+                PythonLaunchDescriptionSource(str(TRACKING)),
+                launch_arguments=[("use_sim_time", "true")],
+            ),
+            OpaqueFunction(function=create_player),
+        ]
+    )

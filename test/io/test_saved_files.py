@@ -1,0 +1,153 @@
+"""Files as people and spreadsheets save them."""
+
+import cv2
+import numpy as np
+import pytest
+
+from test.cli.test_track import read_csv
+from vot_tracking import InputError, ParameterError, Tracker
+from vot_tracking.io.calibration import read_calibration_file, read_pose_file
+from vot_tracking.io.inputs import open_input
+from vot_tracking.io.mot import read_mot
+from vot_tracking.io.params_file import read_params_file
+from vot_tracking.io.source import Frame
+from vot_tracking.io.writers import CsvWriter, WriterOptions
+from vot_tracking.tracking.stage import Result
+
+ROWS = (
+    "1,-1,11.5,21,30,60,1,-1,-1,-1\n1,-1,101,21,30,60.25,1,-1,-1,-1\n3,-1,13,21,30,60,1,-1,-1,-1\n"
+)
+ANY_TEXT = {
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "UTF-16": lambda text: text.encode("utf-16"),
+    "UTF-16 without a mark": lambda text: text.encode("utf-16-be"),
+    "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
+    "blank lines": lambda text: ("\n" + text.replace("\n", "\n  \n")).encode(),
+    "a comment in a legacy code page": lambda text: ("# Größe\n" + text).encode("cp1252"),
+}
+TABLES = {
+    "spaces": ROWS.replace(",", "  "),
+    "commas and spaces": ROWS.replace(",", " , "),
+    "tabs": ROWS.replace(",", "\t"),
+    "semicolons": ROWS.replace(",", ";"),
+    "decimal commas": ROWS.replace(",", ";").replace(".", ","),
+    "quotes": '"' + ROWS.replace(",", '","').replace("\n", '"\n"')[:-1],
+    "title and header": "Run 3 of 2024\nframe,id,bb_left,bb_top,bb_width,bb_height,conf,x,y,z\n"
+    + ROWS,
+    "unsorted": "".join(ROWS.splitlines(keepends=True)[::-1]),
+    "5.0 for 5": ROWS.replace("\n3,", "\n3.0,").replace(",30,", ",30.0,"),
+    **{
+        f"{n} columns": "".join(",".join(row.split(",")[:n]) + "\n" for row in ROWS.split())
+        for n in range(6, 11)
+    },
+}
+
+
+@pytest.mark.parametrize("form", [*ANY_TEXT, *TABLES])
+def test_a_detection_file_gives_the_clean_ones_result(tmp_path, form):
+    path = tmp_path / "det.txt"
+    path.write_bytes(TABLES[form].encode() if form in TABLES else ANY_TEXT[form](ROWS))
+    table = read_mot(path)
+    assert table.frames.tolist() == [1, 1, 3]
+    assert table.boxes.tolist() == [[10.5, 20, 40.5, 80], [100, 20, 130, 80.25], [12, 20, 42, 80]]
+    assert table.scores.tolist() == [1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (ROWS + "4,-1,13,21\n", "det.txt, line 4: 4 columns"),
+        ("1,-1,11,21,30,60,1\n2,-1,11,5,21,30,60,1\n", "line 2: 8 columns, but line 1 has 7"),
+        (ROWS.replace("101", "1O1"), "line 2: column 3 is '1O1'"),
+        (ROWS.replace("\n3,", "\n0,"), "line 3: the frame is 0"),
+        (ROWS.replace("\n3,", "\n2.5,"), "line 3: the frame is 2.5"),
+        ("frame,x1,y1,x2,y2,score\n1,5,5,9,9,1\n", "the header has 'x2'"),
+        ("", "no rows of numbers"),
+    ],
+)
+def test_what_is_ambiguous_names_file_line_and_cause(tmp_path, text, cause):
+    (tmp_path / "det.txt").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        read_mot(tmp_path / "det.txt")
+
+
+PARAMS = "/**:\n  ros__parameters:\n    max_coast_time: 5\n    background:\n      min_area: 1e2\n"
+CAMERA = "image_width: 640\nimage_height: 480.0\n"
+CAMERA += "camera_matrix:\n  data: [5e2, 0, 320, 0, 500, 240, 0, 0, 1]\n"
+POSE = "translation: [0, 0, 2]\nrotation_xyzw: [-0.5, 0.5, -0.5, 0.5]\n"
+
+
+@pytest.mark.parametrize(
+    "save", [*ANY_TEXT.values(), lambda text: text.replace("  ", "\t").encode()]
+)
+def test_yaml_files_give_the_clean_ones_result(tmp_path, save):
+    for name, text in (("params", PARAMS), ("camera", CAMERA), ("pose", POSE)):
+        (tmp_path / name).write_bytes(save(text))
+    assert read_params_file(tmp_path / "params") == {
+        "max_coast_time": 5.0,
+        "background.min_area": 100.0,
+    }
+    assert read_calibration_file(tmp_path / "camera").K == (500, 0, 320, 0, 500, 240, 0, 0, 1)
+    assert read_pose_file(tmp_path / "pose").translation == (0, 0, 2)
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "cause"),
+    [
+        (read_params_file, PARAMS.replace("time: 5", "time: 5: 6"), "file, line 3: not valid YAML"),
+        (
+            read_params_file,
+            PARAMS.replace("time: 5", "time: 5,5"),
+            "max_coast_time must be a number",
+        ),
+        (
+            read_params_file,
+            PARAMS.replace("min_area", "minarea"),
+            "did you mean 'background.min_area'",
+        ),
+        (
+            read_params_file,
+            PARAMS + "    max_coast_time: 6\n",
+            "line 6: not valid YAML: max_coast_time is given twice",
+        ),
+        (read_params_file, "filter: kf\n", "no ros__parameters"),
+        (read_calibration_file, CAMERA.replace("320, ", ""), "camera_matrix must hold 9"),
+        (read_calibration_file, CAMERA.replace("5e2", "0"), "uncalibrated"),
+        (read_pose_file, POSE.replace("xyzw", "wxyz"), "rotation_xyzw is missing"),
+    ],
+)
+def test_a_wrong_yaml_file_names_the_cause(tmp_path, read, text, cause):
+    (tmp_path / "file").write_text(text)
+    with pytest.raises((InputError, ParameterError), match=cause):
+        read(tmp_path / "file")
+
+
+def test_an_image_folder_sorts_naturally_and_skips_what_is_broken(tmp_path):
+    for number in (10, 2, 1):
+        cv2.imwrite(str(tmp_path / f"Frame{number}.PNG"), np.full((4, 4), number, np.uint8))
+    (tmp_path / "frame5.png").write_bytes(b"half a file")
+    (tmp_path / "._Frame1.PNG").write_bytes(b"left by macOS")
+    source = open_input(tmp_path, fps=10)
+    assert [(frame.number, frame.image[0, 0]) for frame in source.frames()] == [
+        (1, 1),
+        (2, 2),
+        (4, 10),
+    ]
+    assert "skipped 1 image(s)" in source.warnings[0]
+
+
+def test_a_class_name_stays_text_in_a_spreadsheet(tmp_path):
+    names = ["=1+1", "@x", "-2", "\t+3", 'a,"b"\nc']
+    boxes = [[100 * k, 0, 100 * k + 9, 9] for k in range(5)]
+    writer = CsvWriter(tmp_path / "a.csv", WriterOptions(30))
+    writer.write(
+        Frame(1, 0.0), Result(Tracker(confirmation_time=0).update(boxes, stamp=0, classes=names))
+    )
+    writer.close()
+    assert [row["class"] for row in read_csv(tmp_path / "a.csv")] == [
+        "'=1+1",
+        "'@x",
+        "'-2",
+        "'+3",
+        'a,"b" c',
+    ]

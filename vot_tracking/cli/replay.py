@@ -1,0 +1,103 @@
+"""``vot-tracking replay``: publish a video or a bag live, with /clock; needs ROS."""
+
+import argparse
+import importlib.util
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vot_tracking.cli.options import frame_rate, print_warnings
+from vot_tracking.errors import InputError, VotError
+from vot_tracking.interruption import stop_request
+from vot_tracking.io.bag_files import is_bag, require_bags
+from vot_tracking.io.inputs import open_input
+from vot_tracking.io.mot import MotSource
+from vot_tracking.io.source import Skipped
+
+if TYPE_CHECKING:
+    from vot_tracking.ros.replay import Event
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the subcommand's arguments."""
+    parser.add_argument("input", type=Path, metavar="INPUT", help="anything that 'track' reads")
+    parser.add_argument(
+        "--topic",
+        metavar="NAME",
+        help="of a bag, which topic to play; otherwise where to publish (image or detections)",
+    )
+    parser.add_argument("--fps", type=frame_rate, metavar="F", help="a video's frame rate")
+    parser.add_argument(
+        "--rate", type=frame_rate, default=1.0, metavar="R", help="the speed, 1 for as recorded"
+    )
+    parser.add_argument("--loop", action="store_true", help="start again at the end")
+    parser.add_argument(
+        "--wait",
+        type=float,
+        default=10.0,
+        metavar="S",
+        help="seconds to wait for a subscriber (default: %(default)g)",
+    )
+
+
+def run(options: argparse.Namespace) -> int:
+    """Publish the input under its own topic names, with its calibration, transforms and depth."""
+    if not importlib.util.find_spec("rclpy"):
+        raise VotError("replay needs ROS 2: source it first, or use 'track', which needs none")
+    from vot_tracking.ros.replay import Player
+
+    warnings: list[str] = []
+    opener = _open_bag if options.input.exists() and is_bag(options.input) else _open_frames
+    topics, events = opener(options, warnings)
+    print("publishing " + ", ".join(topics), flush=True)
+    with stop_request() as stop, closing(Player(topics, stop.is_set)) as player:
+        main = next(iter(topics))
+        if not player.await_subscriber(main, options.wait) and options.wait:
+            print_warnings([f"nobody subscribes to {main}"])
+        count = player.play(events, options.rate)
+        while options.loop and count and not stop.is_set():
+            count += player.play(opener(options, [])[1], options.rate)
+    print_warnings(warnings)
+    print(f"{count} messages")
+    return 0
+
+
+def _open_frames(
+    options: argparse.Namespace, warnings: list[str]
+) -> tuple[dict[str, str], "Iterator[Event]"]:
+    from vot_tracking.ros.replay import frame_events
+
+    source = open_input(options.input, fps=options.fps)
+    warnings += source.warnings
+    source.warnings = warnings
+    boxes = isinstance(source, MotSource)
+    topic = options.topic or ("detections" if boxes else "image")
+    kind = "vision_msgs/msg/Detection2DArray" if boxes else "sensor_msgs/msg/Image"
+    return {topic: kind}, frame_events(source, topic)
+
+
+def _open_bag(
+    options: argparse.Namespace, warnings: list[str]
+) -> tuple[dict[str, str], "Iterator[Event]"]:
+    require_bags()
+    from vot_tracking.io.bags.choice import TRANSFORMS, companions, main_topic
+    from vot_tracking.io.bags.codec import as_cdr
+    from vot_tracking.io.bags.storage import Bag
+    from vot_tracking.ros.replay import Event
+
+    bag = Bag(options.input)
+    main = main_topic(bag, options.topic, needs_images=False)
+    kinds = {topic: bag.kinds[topic] for topic in (main, *companions(bag, main))}
+    kinds |= {topic: TRANSFORMS[0] for topic, kind in kinds.items() if kind in TRANSFORMS}
+
+    def events() -> "Iterator[Event]":
+        skipped = Skipped("message(s)")
+        for raw in bag.records(kinds):
+            try:
+                yield Event(raw.time * 1e-9, raw.topic, as_cdr(raw._replace(kind=kinds[raw.topic])))
+            except InputError as error:
+                skipped.add(error)
+        warnings.extend([*bag.damage.values(), *[str(skipped)] * bool(skipped.count)])
+
+    return kinds, events()

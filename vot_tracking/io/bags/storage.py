@@ -1,0 +1,123 @@
+"""The recorded messages of a bag, whatever state it is in.
+
+`metadata.yaml` is never read: it is often missing or wrong, and the storage files hold it all.
+"""
+
+import shutil
+import tempfile
+from collections import Counter
+from collections.abc import Collection, Generator, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import zstandard
+from rosbags import rosbag1, rosbag2
+
+from vot_tracking.errors import InputError
+from vot_tracking.io.bag_files import ZSTD, storage_files, storage_format
+from vot_tracking.io.bags.salvage import Raw, inflate, salvage_mcap, salvage_ros1, salvage_sqlite
+
+_SALVAGERS = {"mcap": salvage_mcap, "ros1": salvage_ros1, "sqlite": salvage_sqlite}
+
+
+class Bag:
+    """One or more storage files, read one after another."""
+
+    def __init__(self, path: Path) -> None:
+        """Find the files and list their topics."""
+        self.path = path
+        self._files = storage_files(path)
+        self.damage: dict[str, str] = {}
+        """What is wrong with each file that is not whole."""
+        self.kinds: dict[str, str] = {}
+        """The type of each topic that has messages."""
+        self.counts: Counter[str] = Counter()
+        for file in self._files:
+            with self._opened(file) as (plain, reader):
+                if reader:
+                    topics = [
+                        (item.topic, item.msgtype, item.msgcount) for item in reader.connections
+                    ]
+                found = (
+                    topics
+                    if reader
+                    else ((raw.topic, raw.kind, 1) for raw in self._salvage(file, plain))
+                )
+                for topic, kind, count in found:
+                    if count:
+                        self.kinds[topic] = kind
+                        self.counts[topic] += count
+        if not self.kinds:
+            raise InputError("; ".join((f"{path} holds no messages", *self.damage.values())))
+
+    def records(self, topics: Collection[str]) -> Generator[Raw, None, None]:
+        """The messages of these topics, in the order of recording."""
+        for file in self._files:
+            with self._opened(file) as (plain, reader):
+                for raw in self._read(file, plain, reader, topics):
+                    # rosbag2 can compress each message on its own. No CDR starts like that.
+                    packed = not raw.ros1_definition and raw.data.startswith(ZSTD)
+                    yield _unpacked(raw) if packed else raw
+
+    def _read(self, file: Path, plain: Path, reader: Any, topics: Collection[str]) -> Iterator[Raw]:
+        done = -1
+        if reader:
+            connections = [item for item in reader.connections if item.topic in topics]
+            ros1 = isinstance(reader, rosbag1.Reader)
+            # Whatever the library trips over, reading from the front may get further.
+            with suppress(Exception):
+                for item, done, data in reader.messages(connections) if connections else ():
+                    yield Raw(item.topic, item.msgtype, done, bytes(data), item.msgdef.data * ros1)
+                return
+        yield from (
+            raw for raw in self._salvage(file, plain) if raw.topic in topics and raw.time > done
+        )
+
+    def _salvage(self, file: Path, plain: Path) -> Iterator[Raw]:
+        self.damage[str(file)] = f"{file} is cut off or damaged; using the messages that are whole"
+        # Damage can surface as any exception, and always means that the readable part has ended.
+        with suppress(Exception):
+            yield from _SALVAGERS[storage_format(plain)](plain)
+
+    @contextmanager
+    def _opened(self, file: Path) -> Iterator[tuple[Path, Any]]:
+        """The uncompressed file, and its `rosbags` reader or None if that refuses it."""
+        with tempfile.TemporaryDirectory(prefix="vot-bag-") as folder:
+            plain = file
+            if storage_format(file) == "zstd":
+                plain = Path(folder, "storage")
+                with (
+                    file.open("rb") as packed,
+                    plain.open("wb") as unpacked,
+                    suppress(zstandard.ZstdError),
+                ):
+                    shutil.copyfileobj(zstandard.ZstdDecompressor().stream_reader(packed), unpacked)
+            reader = _open_reader(plain, Path(folder))
+            try:
+                yield plain, reader
+            finally:
+                if reader:
+                    reader.close()
+
+
+def _open_reader(path: Path, scratch: Path) -> Any:
+    kind, log = storage_format(path), Path(f"{path}-wal")
+    if kind not in _SALVAGERS or (log.exists() and log.stat().st_size):
+        return None
+    # rosbags goes by the extension, and we by the content.
+    link = scratch / {"mcap": "link.mcap", "sqlite": "link.db3", "ros1": "link.bag"}[kind]
+    link.symlink_to(path.absolute())
+    reader: Any = rosbag1.Reader(link) if kind == "ros1" else rosbag2.Reader(link)
+    try:
+        reader.open()
+    except Exception:  # noqa: BLE001
+        return None
+    return reader
+
+
+def _unpacked(raw: Raw) -> Raw:
+    try:
+        return raw._replace(data=inflate(raw.data, "zstd"))
+    except zstandard.ZstdError:
+        return raw
