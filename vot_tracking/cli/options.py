@@ -20,9 +20,15 @@ def frame_rate(text: str) -> float:
     return rate
 
 
-def add_pipeline_options(parser: argparse.ArgumentParser) -> None:
+def add_pipeline_options(parser: argparse.ArgumentParser, *, several_filters: bool = False) -> None:
     """Add the options that set the frame rate and the nodes' parameters."""
-    parser.add_argument("--filter", metavar="NAME", help=f"one of {', '.join(FILTERS)}")
+    choices = f"one of {', '.join(FILTERS)}"
+    if several_filters:
+        text = f"{choices}, or all; may be repeated"
+        parser.add_argument("--filter", dest="filters", action="append", metavar="NAME", help=text)
+        parser.set_defaults(filter=None)
+    else:
+        parser.add_argument("--filter", metavar="NAME", help=choices)
     parser.add_argument("--detector", metavar="NAME", help=f"one of {', '.join(DETECTORS)}")
     parser.add_argument(
         "--target",

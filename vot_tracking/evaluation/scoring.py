@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 
 from vot_tracking.arrays import Array, no_indices
 from vot_tracking.boxes import centred, iou
-from vot_tracking.errors import import_extra
+from vot_tracking.errors import VotError, import_extra
 from vot_tracking.io.drawing import CHI2_95
 from vot_tracking.io.mot import MotTable
 from vot_tracking.tracking.tracks import Tracks
@@ -90,10 +91,26 @@ def coverage(errors: Array, covariances: Array) -> float:
     return 100 * float(np.mean(squared_distances(errors, covariances) < CHI2_95))
 
 
+def counted_labels(labels: MotTable) -> Array:
+    """(N,): true for the labels that a tracker is expected to find."""
+    return (labels.scores != 0) & (_label_classes(labels) == PEDESTRIAN)
+
+
+def require_trackeval() -> ModuleType:
+    """TrackEval's metrics, or an error that names the extra."""
+    try:
+        return import_extra("trackeval.metrics", extra="evaluate", purpose="scoring")
+    except VotError as error:
+        raise VotError(
+            f"{error}; beside ROS or a system NumPy the extra leaves trackeval out, "
+            "so use a virtual environment without them"
+        ) from error
+
+
 def score_sequence(labels: MotTable, results: Iterable[tuple[int, Tracks]]) -> SequenceScore:
     """Score the frames in `results`, each a frame number with its tracks."""
     classes = _label_classes(labels)
-    counted = (labels.scores != 0) & (classes == PEDESTRIAN)
+    counted = counted_labels(labels)
     label_ids, track_ids, similarities, overlaps, matched = [], [], [], [], []
     offset = 0
     for frame, tracks in results:
@@ -163,7 +180,7 @@ def summarise(scores: Sequence[SequenceScore]) -> Summary:
 
 
 def _metrics() -> dict[str, Any]:
-    metrics = import_extra("trackeval.metrics", extra="evaluate", purpose="scoring")
+    metrics = require_trackeval()
     quiet = {"PRINT_CONFIG": False, "THRESHOLD": MATCH_IOU}
     return {
         "hota": metrics.HOTA(),
