@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.common import data_folder
-from vot_tracking import Tracker, Tracks
+from vot_tracking import Tracks
 from vot_tracking.arrays import Array
 from vot_tracking.evaluation.scoring import SequenceScore, score_sequence
 from vot_tracking.io.mot import MotTable, read_mot, read_sequence_info
@@ -74,9 +74,3 @@ def load_row(dataset: str, stride: int) -> list[Sequence]:
 @functools.cache
 def _tables(folder: Path) -> tuple[MotTable, MotTable]:
     return read_mot(folder / "gt" / "gt.txt"), read_mot(folder / "det" / "det.txt")
-
-
-def ours(**parameters: object) -> Update:
-    """A fresh `Tracker` as an `Update`."""
-    tracker = Tracker(**parameters)
-    return lambda boxes, scores, stamp: tracker.update(boxes, scores, stamp=stamp)

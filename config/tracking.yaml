@@ -73,18 +73,18 @@
     correlation_time: 0.0
     # The averaging window of ufir and cmn_ufir; 0 derives it. [s]
     horizon: 0.0
-    # Detector error too slow to tell from motion; added to the published covariance. [box heights]
-    error_floor: 0.025
+    # Detector error too slow to tell from motion: the least published deviation. [box heights]
+    error_floor: 0.026
     # Detections that score less are ignored.
     min_score: 0.1
     # The score that starts a track; weaker ones only continue it. 0 adapts it.
     birth_score: 0.0
-    # How long a new target must be seen before it is reported; raise it against flicker. [s]
-    confirmation_time: 0.06
+    # How long a new target must be seen, unless frames are six times as far apart. [s]
+    confirmation_time: 0.02
     # How long a hidden target keeps its id. [s]
-    max_coast_time: 2.0
+    max_coast_time: 2.5
     # A hidden target is reported while its predicted centre is this certain. [box heights]
-    max_coast_error: 0.07
+    max_coast_error: 0.09
     # The frame of the metric outputs: z up, and free of jumps.
     fixed_frame: "odom"
     # The ground is this frame's z = 0; where TF lacks it, the fixed frame's.
@@ -92,7 +92,7 @@
     # The camera's height above the ground; 0 takes it from TF. [m]
     camera_height: 0.0
     # Least error of the camera's pitch; driving, or boxes at odds with it, add more. [°]
-    pitch_error: 0.15
+    pitch_error: 0.1
     # Whether the detections come from rectified images.
     rectified: false
     # Sizes as class=HEIGHTxLENGTHxWIDTH; the class * stands for all unknown ones. [m]

@@ -1,7 +1,23 @@
 """Camera in, tracks out: identity, position, velocity and a covariance that is true."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from vot_tracking.errors import InputError, ParameterError, VotError
-from vot_tracking.tracking.tracker import Tracker
-from vot_tracking.tracking.tracks import Tracks
+
+if TYPE_CHECKING:
+    from vot_tracking.tracking.tracker import Tracker
+    from vot_tracking.tracking.tracks import Tracks
 
 __all__ = ["InputError", "ParameterError", "Tracker", "Tracks", "VotError"]
+
+
+def __getattr__(name: str) -> Any:
+    """Import NumPy only on first use, so that the nodes can limit its threads before it loads."""
+    if name in ("Tracker", "Tracks"):
+        return getattr(importlib.import_module(f"{__name__}.tracking.{name.lower()}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -92,5 +92,6 @@ class Pipeline:
             if warning := self.detection.detector.warning:
                 self._troubles[warning] += 1
         result = self.tracking.update(detections, frame.stamp, frame.frame_id)
-        self.detection.detector.process_noise = result.process_noise
+        if result.arrival is not Arrival.STALE:
+            self.detection.detector.process_noise = result.process_noise
         return result

@@ -7,11 +7,11 @@ from test.conftest import require_ros
 from vot_tracking.cli.main import main
 
 
-def test_without_ros_the_scene_is_tracked_in_one_process(tmp_path, capsys):
+def test_without_ros_the_scene_gives_one_id_a_walker(tmp_path, capsys):
     assert main(["demo", "--no-ros", "-o", str(tmp_path / "demo.mp4")]) == 0
     printed = capsys.readouterr().out
     assert "in one process" in printed
-    assert "240 frames" in printed
+    assert "240 frames, 4 tracks" in printed
 
 
 def test_with_ros_every_frame_comes_back_annotated(video, tmp_path):

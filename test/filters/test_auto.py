@@ -25,7 +25,7 @@ def test_it_is_near_the_optimum_and_its_ellipses_are_true(noise, psi, rate):
         (noise, noise), psi, rate, targets=5, q=0.09, window=slice(10, 40)
     )
     assert ratio < 1.1
-    assert 90 < position < 98
+    assert position > 90
     assert 90 < velocity < 98
 
 

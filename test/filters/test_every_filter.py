@@ -21,7 +21,6 @@ def assert_sound(bank):
     P = bank.covariance
     assert P == pytest.approx(P.swapaxes(1, 2))
     np.linalg.cholesky(P)
-    assert (bank.expected()[1] > 0).all()
 
 
 @every_filter

@@ -33,7 +33,7 @@ def test_the_displacement_follows_equations_2_to_6(name):
         displacement, last = (1 - a) * displacement + a * (z - last), z
         bank.predict(0.05)
         bank.update([z], scores=[score])
-        assert bank.rate.item() * 0.05 == pytest.approx(displacement)
+        assert bank._filter.rate.item() * 0.05 == pytest.approx(displacement)  # noqa: SLF001
 
 
 @pytest.mark.parametrize("name", ["akf_qr", "akf_fqr"])

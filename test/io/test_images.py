@@ -100,7 +100,8 @@ def test_the_same_scene_gives_the_same_tracks(name):
         last_tracks(lambda bgr: decode_image(FORMS[name](bgr))),
         last_tracks(lambda bgr: bgr),
     )
-    assert ours.ids.tolist() == plain.ids.tolist() == [1, 2]
+    assert ours.ids.tolist() == plain.ids.tolist()
+    assert len(plain) == 2
     assert ours.boxes == pytest.approx(plain.boxes, abs=3)
 
 

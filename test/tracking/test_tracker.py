@@ -37,7 +37,7 @@ def test_a_hidden_target_coasts_with_growing_covariance_and_keeps_its_id():
     seen, hidden = tracks[39], tracks[41]
     assert hidden.coasting.tolist() == [True]
     assert hidden.centres[0, 0] == pytest.approx(80 * stamps[41], abs=1)
-    assert hidden.covariances[0, 0, 0] > seen.covariances[0, 0, 0]
+    assert hidden.covariances[0, 2, 2] > seen.covariances[0, 2, 2]
     assert tracks[-1].ids.tolist() == [1]
 
 
@@ -84,8 +84,8 @@ def test_each_class_can_have_its_own_filter():
 
     mixed = run(["person", "car", "person"], class_filters=["car=kf"])
     fixed = run(["person", "car", "person"], filter="kf")
-    assert mixed.covariances[1] == pytest.approx(fixed.covariances[1], rel=1e-3)
-    assert mixed.covariances[0] != pytest.approx(fixed.covariances[0], rel=1e-3)
+    assert mixed.covariances[1, 2:] == pytest.approx(fixed.covariances[1, 2:], rel=1e-3)
+    assert mixed.covariances[0, 2:] != pytest.approx(fixed.covariances[0, 2:], rel=1e-3)
 
 
 def test_reset_forgets_tracks_and_time_but_reuses_no_id():
@@ -108,3 +108,42 @@ def test_reset_forgets_tracks_and_time_but_reuses_no_id():
 def test_a_malformed_call_names_the_cause(arguments, reason):
     with pytest.raises(InputError, match=reason):
         Tracker().update(**{"stamp": 0.0, **arguments})
+
+
+@pytest.mark.parametrize("rate", [15, 30])
+def test_a_ball_that_moves_further_than_its_size_in_a_frame_is_tracked(rate):
+    tracks = follow(
+        Tracker(), lambda t: [box(40 * rate * t, 300 - 10 * rate * t, 20)], np.arange(20) / rate
+    )
+    assert tracks[-1].velocities[-1] == pytest.approx([40 * rate, -10 * rate], rel=0.02)
+    assert len({int(frame.ids[frame.detection_indices == 0][0]) for frame in tracks[3:]}) == 1
+
+
+def test_a_steady_detection_of_modest_score_beside_a_strong_one_becomes_a_track():
+    tracks = follow(
+        Tracker(), lambda t: [box(50), box(400)], np.arange(0, 1.5, 0.05), scores=[0.95, 0.55]
+    )
+    assert (len(tracks[5]), len(tracks[-1])) == (1, 2)
+
+
+def test_a_hidden_target_moves_with_the_camera_that_the_others_show():
+    def shaken(t):
+        return [box(100 * k + 12 * (t > 2.12)) for k in range(9) if k or t < 2]
+
+    last = follow(Tracker(), shaken, np.arange(0, 2.22, 0.05))[-1]
+    assert last.coasting[0]
+    assert last.centres[0, 0] > 6
+
+
+def test_a_crowd_keeps_its_ids_and_classes_apart():
+    """Enough boxes for the sparse path. Each person has a dog in the very same place."""
+    random = np.random.default_rng(0)
+    starts = np.array([box(150 * (k % 20), 250 * (k // 20)) for k in range(200)] * 2)
+    tracks = follow(
+        Tracker(),
+        lambda t: starts + 30 * t + random.normal(0, 1, starts.shape),
+        np.arange(0, 1, 0.05),
+        classes=["person"] * 200 + ["dog"] * 200,
+    )[-1]
+    assert tracks.ids.tolist() == list(range(1, 401))
+    assert tracks.detection_indices.tolist() == list(range(400))

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from test.geometry.test_ranging import covers
 from test.robot import CALIBRATION, Robot, car, make_stage, person, step, weaving
 from vot_tracking.filters.registry import FILTERS
 from vot_tracking.geometry.camera import Calibration
@@ -37,7 +38,7 @@ def test_a_target_that_swings_behind_the_camera_and_back_keeps_its_id():
         robot = Robot(yaw=np.interp(time, [1, 1.9, 2.8], [0, 2.6, 0]))
         result = step(stage, robot, robot.detect([person(5, 0)]), time)
         assert np.abs(result.tracks.boxes).max(initial=0) < 1e4
-        assert time < 0.5 or result.world.positions[0, :2] == pytest.approx([5, 0], abs=0.8)
+        assert time < 0.5 or covers(result.world, (5, 0))
     assert result.world.ids.tolist() == [1]
 
 

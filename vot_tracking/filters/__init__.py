@@ -1,9 +1,8 @@
 """State estimators and noise estimation for linear models. They know nothing of boxes."""
 
 from vot_tracking.filters.als import NoiseEstimate, estimate_noise
-from vot_tracking.filters.bank import Bank
+from vot_tracking.filters.bank import Bank, make_filter
 from vot_tracking.filters.models import ConstantVelocity, LinearModel
-from vot_tracking.filters.registry import make_filter
 
 __all__ = [
     "Bank",

@@ -6,7 +6,7 @@ import numpy as np
 
 from vot_tracking.arrays import TIME_SLACK, Array
 from vot_tracking.filters.als import AlsProblem, NoiseEstimate, steady_state
-from vot_tracking.filters.bank import Measurements
+from vot_tracking.filters.filter import Measurements
 from vot_tracking.filters.kalman import KalmanFilter
 from vot_tracking.filters.models import Model
 from vot_tracking.filters.settings import FilterSettings
@@ -62,7 +62,7 @@ class AlsKalmanFilter(KalmanFilter):
             if due and self._counts[-1] > 0.5:
                 Q, R = self.Q, self.R
                 self._fit()
-                self._widen(Q, R, measured.seen)
+                self._widen(Q, R, (measured.trust > 0))
         super()._update(measured)
         self.copy = np.where(self.run > 0, self.copy, self.x)
 
@@ -85,10 +85,10 @@ class AlsKalmanFilter(KalmanFilter):
         if abs(step - self._nominal) > STEP_TOLERANCE * step:
             self._choose_gain(step)
         regular = abs(elapsed - self._nominal) <= STEP_TOLERANCE * self._nominal
-        self.run = (self.run + 1) * (measured.seen & regular)
-        innovation = (measured.z - applied(self.H, self.copy)) * measured.seen
+        self.run = (self.run + 1) * ((measured.trust > 0) & regular)
+        innovation = (measured.z - applied(self.H, self.copy)) * (measured.trust > 0)
         self.copy = self.copy + applied(self._K, innovation)
-        e = innovation / np.sqrt(measured.variance_scale) * (self.run > SETTLING_STEPS)
+        e = innovation / np.sqrt(self.variance_scale) * (self.run > SETTLING_STEPS)
         self.innovations = np.concatenate((e[None], self.innovations[:-1])) * (self.run > 0)
         kept = math.exp(-min(elapsed, step) / self.memory)
         self._sums = kept * self._sums + np.einsum("iat,ljat->lija", e, self.innovations)

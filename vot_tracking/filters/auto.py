@@ -1,24 +1,34 @@
 """`auto`: a Kalman filter for white plus coloured measurement error, all of it estimated."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.filters.bank import Measurements
-from vot_tracking.filters.estimating import EstimatingBank
+from vot_tracking.filters.estimating import EstimatingFilter
+from vot_tracking.filters.filter import Measurements
 from vot_tracking.filters.models import Model
 from vot_tracking.filters.noise_fit import COLOURED, WHITE
 from vot_tracking.filters.settings import FilterSettings
-from vot_tracking.filters.stacked import (
-    applied,
-    corrected,
-    diagonal_matrix,
-    product,
-    sandwich,
-    transposed,
-)
+from vot_tracking.filters.stacked import applied, corrected, diagonal_matrix, product, transposed
 
 
-class AutoFilter(EstimatingBank):
+class _Transition(NamedTuple):
+    """One time step of the augmented model. It is kept, since the next step is mostly the same."""
+
+    dt: float
+    F: Array
+    """With 1 in place of ψ, so that all axes share it."""
+    FF: Array
+    """F ⊗ F: takes a flattened P to F P Fᵀ, symmetrised, in one product."""
+    decay: Array
+    decay_pairs: Array
+    motion: Array
+    error: Array
+    """What the process noise and the coloured error add to P, for unit scales."""
+
+
+class AutoFilter(EstimatingFilter):
     """The state is the model's, followed by a Gauss-Markov error for each measured component."""
 
     white = coloured = True
@@ -28,45 +38,55 @@ class AutoFilter(EstimatingBank):
         """A given Q and R are only where the estimates start."""
         super().__init__(model, settings)
         self._H = np.hstack((self.H, np.eye(self.m)))
-        self._F = np.eye(self.n + self.m)
+        self._HH = np.kron(self._H, self._H)
 
     def _adopt(self) -> None:
         super()._adopt()
         values = self._fit.values[..., None]
-        self._white, self._coloured = (
-            diagonal_matrix(values[WHITE]),
-            diagonal_matrix(values[COLOURED]),
-        )
+        self._white = diagonal_matrix(values[WHITE])
+        self._coloured = diagonal_matrix(values[COLOURED])
+        self.jitter = float(values[WHITE].min())
+        self._transition: _Transition | None = None
 
     def _start(self, new: dict[str, Array], z: Array) -> None:
         super()._start(new, z)
-        error = self._coloured * new["variance_scale"]
+        n, size = self.n, self.n + self.m
+        x, P = np.zeros((size, *z.shape[1:])), np.empty((size, size, *z.shape[1:]))
+        x[:n], P[:n, :n] = new["x"], new["P"]
+        P[n:, n:] = error = self._coloured * new["variance_scale"]
         # The first estimate holds the first error, so the two are correlated.
-        cross = -product(self.lift, error)
-        new["x"] = np.concatenate((new["x"], np.zeros_like(z)))
-        new["P"] = np.concatenate(
-            (
-                np.concatenate((new["P"], cross), axis=1),
-                np.concatenate((transposed(cross), error), axis=1),
-            )
-        )
+        P[:n, n:] = -product(self.lift, error)
+        P[n:, :n] = transposed(P[:n, n:])
+        new["x"], new["P"] = x, P
+
+    def _plan(self, dt: float, F: Array) -> _Transition:
+        n, size, psi = self.n, self.n + self.m, self._correlation(dt)
+        A, decay = np.eye(size), np.ones((size, *psi.shape))
+        A[:n, :n], decay[n:] = F, psi
+        pairs = A[:, None, :, None] * A[:, None]
+        motion, error = np.zeros((2, size, *decay.shape))
+        motion[:n, :n] = self.model.process_covariance(dt, self.Q)
+        error[n:, n:] = self._coloured * (1 - psi * psi)
+        FF = (pairs + transposed(pairs)).reshape(size * size, -1) / 2
+        return _Transition(dt, A, FF, decay, decay * decay[:, None], motion, error)
 
     def _predict(self, dt: float, F: Array) -> None:
         self._begin_step()
-        n, psi = self.n, self._correlation(dt)
-        self._F[:n, :n] = F
-        self.x, self.P = applied(self._F, self.x), sandwich(self._F, self.P)
-        self.x[n:] *= psi
-        self.P[n:] *= psi
-        self.P[:, n:] *= psi
-        self.P[:n, :n] += self._process_covariance(dt)
-        self.P[n:, n:] += self._coloured * (1 - psi * psi) * self.variance_scale
+        step = self._transition
+        if step is None or abs(step.dt - dt) > 1e-11:
+            step = self._transition = self._plan(dt, F)
+        self.x = applied(step.F, self.x) * step.decay
+        P = step.FF.dot(self.P.reshape(len(step.FF), -1)).reshape(self.P.shape)
+        P *= step.decay_pairs
+        P += step.motion * self.motion_scale
+        P += step.error * self.variance_scale
+        self.P = P
 
     def _update(self, measured: Measurements) -> None:
         self._observe(measured)
         innovation = measured.z - applied(self._H, self.x)
-        R = self._white * measured.variance_scale
-        self.x, self.P = corrected(self.x, self.P, self._H, R, innovation, measured.seen)
+        R = self._white * self.variance_scale
+        self.x, self.P = corrected(self.x, self.P, self._H, R, innovation, measured.trust)
 
     def _estimate(self) -> Array:
         return self.x[: self.n]
@@ -74,6 +94,10 @@ class AutoFilter(EstimatingBank):
     def _covariance(self) -> Array:
         return self.P[: self.n, : self.n]
 
+    def _denoised(self) -> Array:
+        return applied(self._H, self.x)
+
     def _expected(self) -> tuple[Array, Array]:
-        S = sandwich(self._H, self.P) + self._white * self.variance_scale
+        R = self._white * self.variance_scale
+        S = self._HH.dot(self.P.reshape(self._HH.shape[1], -1)).reshape(R.shape) + R
         return applied(self._H, self.x), S

@@ -3,8 +3,8 @@
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.filters.bank import Measurements
-from vot_tracking.filters.estimating import EstimatingBank
+from vot_tracking.filters.estimating import EstimatingFilter
+from vot_tracking.filters.filter import Measurements
 from vot_tracking.filters.stacked import (
     applied,
     corrected,
@@ -17,7 +17,7 @@ from vot_tracking.filters.stacked import (
 )
 
 
-class ColouredKalmanFilter(EstimatingBank):
+class ColouredKalmanFilter(EstimatingFilter):
     """For a Gauss-Markov measurement error: z = y - ψ·y_last has white noise again.
 
     The paper writes z in terms of the new state, which needs F⁻¹ and a matrix HΦ + R that is
@@ -27,7 +27,7 @@ class ColouredKalmanFilter(EstimatingBank):
     """
 
     white, coloured = False, True
-    per_target = (*EstimatingBank.per_target, "x_last", "P_last", "y_last", "F", "W", "elapsed")
+    per_target = (*EstimatingFilter.per_target, "x_last", "P_last", "y_last", "F", "W", "elapsed")
     x_last: Array
     P_last: Array
     y_last: Array
@@ -53,10 +53,10 @@ class ColouredKalmanFilter(EstimatingBank):
         self._observe(measured)
         H, psi, identity = self.H, self._correlation(self.elapsed), shared(np.eye(self.n))
         # A coloured error cannot have changed in no time, so a repeat tells nothing.
-        seen = measured.seen & ((self.elapsed > 0) | ~psi.any(axis=0))
+        seen = (measured.trust > 0) & ((self.elapsed > 0) | ~psi.any(axis=0))
         z = measured.z - psi * self.y_last
         M = product(H, self.F) - psi * shared(H)
-        R = self.R * ((1 - psi * psi) * measured.variance_scale)
+        R = self.R * ((1 - psi * psi) * self.variance_scale)
         HW = product(H, self.W)
         R_bar = product(H, transposed(HW)) + R
         x, P = corrected(self.x_last, self.P_last, M, R_bar, z - applied(M, self.x_last), seen)

@@ -4,23 +4,22 @@ import math
 from typing import ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from vot_tracking.arrays import TIME_SLACK, Array
-from vot_tracking.filters.bank import Bank, Measurements
+from vot_tracking.filters.filter import Filter, Measurements
 from vot_tracking.filters.models import Model
 from vot_tracking.filters.noise_fit import COLOURED, TAU, WHITE, NoiseFit, Q
 from vot_tracking.filters.settings import FilterSettings
 from vot_tracking.filters.stacked import diagonal, diagonal_matrix, shared
 from vot_tracking.filters.variogram import Variogram
 
-REFIT_INTERVAL = 0.47
-"""Seconds, and never fewer than `FEWEST_STEPS` steps."""
+REFIT_INTERVALS = (0.47, 1.87)
+"""Seconds: at the start and after a change of the noise, and once it has settled."""
 FEWEST_STEPS = 4
-MOST_STEPS = 32
+MOST_STEPS = 64
 
 
-class EstimatingBank(Bank):
+class EstimatingFilter(Filter):
     """Keeps Q, R and τ up to date. R is the variance of the whole error, and τ = 0 if white."""
 
     white: ClassVar[bool]
@@ -52,11 +51,11 @@ class EstimatingBank(Bank):
         self._fitted_at = 0.0
         self._adopt()
 
-    def keep(self, mask: ArrayLike) -> None:
+    def keep(self, mask: Array) -> None:
         """Remove the targets where `mask` is false."""
         super().keep(mask)
         if self._variogram:
-            self._variogram.history.keep(np.asarray(mask, dtype=bool))
+            self._variogram.history.keep(mask)
 
     def _start(self, new: dict[str, Array], z: Array) -> None:
         if self._variogram:
@@ -67,7 +66,8 @@ class EstimatingBank(Bank):
         """Refit the noise when it is due. Subclasses call this first in `_predict`."""
         if not self._variogram:
             return
-        waited = self.time - self._fitted_at > REFIT_INTERVAL - TIME_SLACK
+        interval = REFIT_INTERVALS[self._variogram.settled]
+        waited = self.time - self._fitted_at > interval - TIME_SLACK
         if self._unabsorbed >= (FEWEST_STEPS if waited else MOST_STEPS):
             self._refit(self._variogram)
         if not self._unabsorbed:
@@ -79,8 +79,8 @@ class EstimatingBank(Bank):
     def _observe(self, measured: Measurements) -> None:
         """Remember a measurement. Subclasses call this in `_update`."""
         if self._variogram:
-            entries = np.concatenate((measured.z, measured.variance_scale[None]))
-            self._variogram.history.write(entries, measured.seen)
+            entries = np.concatenate((measured.z, self.variance_scale[None]))
+            self._variogram.history.write(entries, measured.trust)
 
     def _refit(self, variogram: Variogram) -> None:
         step = self.step

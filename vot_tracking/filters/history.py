@@ -43,16 +43,18 @@ class History:
             self._data[self._head] = self._blank
 
     def write(self, values: Array, targets: Array) -> None:
-        """Store the entries (..., N) of those `targets` (N,) that are true in the newest row."""
-        self._data[self._head][..., self._columns[targets]] = values.compress(targets, axis=-1)
+        """Store the entries (..., N) in the newest row, for the `targets` (N,) that are not 0."""
+        rows = targets.nonzero()[0]
+        self._data[self._head][..., self._columns.take(rows)] = values.take(rows, axis=-1)
 
     def add(self, values: Array) -> None:
         """Append targets whose past is blank and whose newest entries are `values`."""
         count = values.shape[-1]
-        while len(self._free) < count:
-            width = self._data.shape[-1]
-            self._data = np.concatenate((self._data, self._data), axis=-1)
-            self._free.extend(range(width, 2 * width))
+        if len(self._free) < count:
+            *shape, width = self._data.shape
+            extra = count + (width + count) // 2
+            self._data = np.concatenate((self._data, np.empty((*shape, extra))), axis=-1)
+            self._free.extend(range(width, width + extra))
         columns = np.array([self._free.pop() for _ in range(count)], dtype=np.intp)
         self._data[..., columns] = self._blank
         self._data[self._head][..., columns] = values

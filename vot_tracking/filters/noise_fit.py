@@ -83,7 +83,7 @@ class NoiseFit:
         if self._free[Q]:
             self._raise_q(counts, squares, motion)
         free = self._free[:, None, None]
-        for _ in range(ITERATIONS):
+        for _ in range(1 if variogram.settled else ITERATIONS):
             terms = self._terms(motion, spacing, self._correlations(step, lags))
             total = np.where(counts > 1e-6, terms[:TAU].sum(axis=0), 1.0)
             J = terms * (free[..., None] / total)

@@ -5,15 +5,15 @@ from typing import Any
 from vot_tracking.errors import ParameterError
 from vot_tracking.filters.akf_als import AlsKalmanFilter
 from vot_tracking.filters.auto import AutoFilter
-from vot_tracking.filters.bank import Bank
 from vot_tracking.filters.cmn_kalman import ColouredKalmanFilter
+from vot_tracking.filters.filter import Filter
 from vot_tracking.filters.kalman import KalmanFilter
 from vot_tracking.filters.models import Model
 from vot_tracking.filters.score_adaptive import MotionFilter, ScoreFilter, ScoreMotionFilter
 from vot_tracking.filters.settings import FilterSettings
 from vot_tracking.filters.ufir import ColouredUfirFilter, UfirFilter
 
-FILTERS: dict[str, type[Bank]] = {
+FILTERS: dict[str, type[Filter]] = {
     "auto": AutoFilter,
     "kf": KalmanFilter,
     "akf_als": AlsKalmanFilter,
@@ -26,8 +26,8 @@ FILTERS: dict[str, type[Bank]] = {
 }
 
 
-def make_filter(name: str, model: Model, **settings: Any) -> Bank:
-    """An empty bank of the named filter. The keywords are the fields of `FilterSettings`."""
+def build_filter(name: str, model: Model, **settings: Any) -> Filter:
+    """The named filter, with no targets. The keywords are the fields of `FilterSettings`."""
     if name not in FILTERS:
         raise ParameterError(f"filter must be one of {', '.join(FILTERS)}, not {name!r}")
     return FILTERS[name](model, FilterSettings(**settings))

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.filters.bank import Bank, Measurements
+from vot_tracking.filters.filter import Filter, Measurements
 from vot_tracking.filters.models import ConstantVelocity, Model
 from vot_tracking.filters.settings import FilterSettings
 from vot_tracking.filters.stacked import (
@@ -18,6 +18,7 @@ from vot_tracking.filters.stacked import (
     diagonal_matrix,
     sandwich,
     shared,
+    symmetrised,
 )
 
 START = 0.8
@@ -32,7 +33,7 @@ PACE_NOISE = 0.1
 """The variance that the unitless states of the adaptive F gain in a second."""
 
 
-class ScoreFilter(Bank):
+class ScoreFilter(Filter):
     """A Kalman filter whose Q and R follow the score, (7) to (12).
 
     The model's process covariance has its diagonal multiplied by λ₁ and the rest by λ₁², which
@@ -40,7 +41,7 @@ class ScoreFilter(Bank):
     """
 
     adapts_noise: ClassVar[bool] = True
-    per_target = (*Bank.per_target, "lambdas")
+    per_target = (*Filter.per_target, "lambdas")
     lambdas: Array
 
     def _start(self, new: dict[str, Array], z: Array) -> None:
@@ -59,12 +60,12 @@ class ScoreFilter(Bank):
                 [score * visible, np.where(visible, np.maximum(1 - score, LEAST), HIDDEN)]
             )
             blended = (1 - FORGETTING) * goals + FORGETTING * self.lambdas
-            self.lambdas = np.where(measured.seen, blended, self.lambdas)
-        return self.R * (self.lambdas[1] * measured.variance_scale)
+            self.lambdas = np.where(measured.trust > 0, blended, self.lambdas)
+        return self.R * (self.lambdas[1] * self.variance_scale)
 
     def _update(self, measured: Measurements) -> None:
         innovation, R = measured.z - applied(self.H, self.x), self._adapt_noise(measured)
-        self.x, self.P = corrected(self.x, self.P, self.H, R, innovation, measured.seen)
+        self.x, self.P = corrected(self.x, self.P, self.H, R, innovation, measured.trust)
 
 
 class ScoreMotionFilter(ScoreFilter):
@@ -105,7 +106,7 @@ class ScoreMotionFilter(ScoreFilter):
         adapted = shared(np.eye(k + self.m)) * np.ones(self.x.shape[1:])
         adapted[:k, :k] = shared(F[:k, :k])
         adapted[:k, k:] = shared(self._lift) * (self.rate * dt)
-        self.x, self.P = applied(adapted, self.x), sandwich(adapted, self.P)
+        self.x, self.P = applied(adapted, self.x), symmetrised(sandwich(adapted, self.P))
         # An error in the rate moves the target further the longer it goes uncorrected.
         strayed = diagonal_matrix(self.rate_variance * (dt * (2 * self.elapsed + dt)))
         self.P[:k, :k] += added[:k, :k] + sandwich(self._lift, strayed)
@@ -115,14 +116,16 @@ class ScoreMotionFilter(ScoreFilter):
         self.anchor, self.elapsed = applied(F[:k, :k], self.anchor), self.elapsed + dt
 
     def _update(self, measured: Measurements) -> None:
-        k, z, seen = self._kept, measured.z, measured.seen
+        k, z, seen = self._kept, measured.z, measured.trust > 0
         H, R = self._H[:, :k], self._adapt_noise(measured)
-        self.x, self.P = corrected(self.x, self.P, self._H, R, z - applied(self._H, self.x), seen)
+        self.x, self.P = corrected(
+            self.x, self.P, self._H, R, z - applied(self._H, self.x), measured.trust
+        )
 
         a = (1 - np.sqrt(1 - measured.scores.clip(0, 1))) * (seen & (self.elapsed > 0))
         interval = np.maximum(self.elapsed, 1e-9)
         self.rate = (1 - a) * self.rate + a * (z - applied(H, self.anchor)) / interval
-        jitter = 2 * diagonal(self.R) * measured.variance_scale / np.square(interval)
+        jitter = 2 * diagonal(self.R) * self.variance_scale / np.square(interval)
         self.rate_variance = np.square(1 - a) * self.rate_variance + np.square(a) * jitter
         snapped = self.x[:k] + applied(self._lift, z - applied(self._H, self.x))
         self.anchor, self.elapsed = np.where(seen, snapped, self.anchor), self.elapsed * ~seen

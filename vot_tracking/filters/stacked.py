@@ -23,14 +23,16 @@ def transposed(A: Array) -> Array:
 def applied(A: Array, x: Array) -> Array:
     """A x, for a stack of vectors."""
     if A.ndim == 2:
-        return A.dot(x.reshape(len(x), -1)).reshape(len(A), *x.shape[1:])
+        shape = x.shape
+        return A.dot(x.reshape(shape[0], -1)).reshape(A.shape[:1] + shape[1:])
     return np.einsum("ij...,j...->i...", A, x)
 
 
 def product(A: Array, B: Array) -> Array:
     """A B."""
     if A.ndim == 2:
-        return applied(A, B)
+        shape = B.shape
+        return A.dot(B.reshape(shape[0], -1)).reshape(A.shape[:1] + shape[1:])
     return np.einsum("ij...,jk...->ik...", A, B)
 
 
@@ -76,10 +78,16 @@ def determinant(A: Array) -> Array:
 
 
 def corrected(
-    x: Array, P: Array, H: Array, R: Array, innovation: Array, seen: Array
+    x: Array, P: Array, H: Array, R: Array, innovation: Array, trust: Array
 ) -> tuple[Array, Array]:
-    """The Kalman update in Joseph form; targets not `seen` keep their x and P."""
+    """The Kalman update, with the innovation variance divided by `trust`; at 0 nothing changes."""
     HP = product(H, P)
-    K = product(transposed(HP), inverse(product(H, transposed(HP)) + R) * seen)
+    S = product(H, transposed(HP)) + R
+    if len(H) == 1 and not np.count_nonzero(S > 1e6 * R):
+        # The short form is safe while the subtraction keeps ten digits, and far quicker.
+        weight = trust / S[0, 0]
+        return x + HP[0] * (innovation[0] * weight), P - HP * transposed(HP) * weight
+    K = product(transposed(HP), inverse(S))
     A = shared(np.eye(len(x))) - product(K, H)
-    return x + applied(K, innovation), symmetrised(sandwich(A, P) + sandwich(K, R))
+    joseph = symmetrised(sandwich(A, P) + sandwich(K, R))
+    return x + applied(K, innovation) * trust, trust * joseph + (1 - trust) * P

@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from vot_tracking.arrays import Array
-from vot_tracking.filters.bank import Measurements
-from vot_tracking.filters.estimating import EstimatingBank
+from vot_tracking.filters.estimating import EstimatingFilter
+from vot_tracking.filters.filter import Measurements
 from vot_tracking.filters.history import History
 from vot_tracking.filters.models import Model
 from vot_tracking.filters.settings import FilterSettings
@@ -29,7 +28,7 @@ MAX_GROWTH = 30.0
 """How far F⁻¹ may have stretched the running sums, and their rounding, before they are redone."""
 
 
-class UfirFilter(EstimatingBank):
+class UfirFilter(EstimatingFilter):
     """The least-squares fit of the model to the last N steps, which is what the papers iterate.
 
     Here the normal equations are running sums, so a step costs the same for any N. The noise
@@ -39,7 +38,7 @@ class UfirFilter(EstimatingBank):
 
     white, coloured = True, False
     per_target = (
-        *EstimatingBank.per_target,
+        *EstimatingFilter.per_target,
         "sums",
         "samples",
         "span",
@@ -68,10 +67,10 @@ class UfirFilter(EstimatingBank):
         self._lag_key: tuple[object, ...] = ()
         self._plan()
 
-    def keep(self, mask: ArrayLike) -> None:
+    def keep(self, mask: Array) -> None:
         """Remove the targets where `mask` is false."""
         super().keep(mask)
-        self._window.keep(np.asarray(mask, dtype=bool))
+        self._window.keep(mask)
 
     def _adopt(self) -> None:
         super()._adopt()
@@ -97,7 +96,7 @@ class UfirFilter(EstimatingBank):
 
     def _start(self, new: dict[str, Array], z: Array) -> None:
         super()._start(new, z)
-        if not len(self):
+        if not self.count:
             self._window.open(self.time)
             self._length = 1
         count = z.shape[-1]
@@ -154,7 +153,7 @@ class UfirFilter(EstimatingBank):
 
     def _update(self, measured: Measurements) -> None:
         self._observe(measured)
-        seen = measured.seen & (self.elapsed > 0)
+        seen = (measured.trust > 0) & (self.elapsed > 0)
         rows = self._rows(measured.z, seen)
         self._window.write(rows, seen)
         self.sums = self.sums + product(transposed(rows), rows)
@@ -164,11 +163,11 @@ class UfirFilter(EstimatingBank):
         regular = determinant(information) > 1e-10 * diagonal(information).prod(axis=0)
         solved = seen & (self.samples * self.m >= self.n) & regular.all(axis=0)
         if (early := seen & ~solved).any():
-            innovation, R = measured.z - applied(self.H, self.x), self.R * measured.variance_scale
+            innovation, R = measured.z - applied(self.H, self.x), self.R * self.variance_scale
             self.x, self.P = corrected(self.x, self.P, self.H, R, innovation, early)
         G = inverse(np.where(solved, information, identity))
         lag = self._lag.take(np.minimum(self.span, self.horizon), axis=-1)
-        P = G * (self._r * measured.variance_scale) + lag * (self._q * self.motion_scale)
+        P = G * (self._r * self.variance_scale) + lag * (self._q * self.motion_scale)
         self.x = np.where(solved, applied(G, self.sums[:-1, -1]), self.x)
         self.P = np.where(solved, symmetrised(P), self.P)
 

@@ -15,12 +15,14 @@ LAGS = np.array([1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144, 233])
 """In steps. Those up to `LONGEST_LAG` seconds are used, and always the first `FEWEST_LAGS`."""
 LONGEST_LAG = 1.17
 FEWEST_LAGS = 5
-POOL = 48
+POOL = 24
 """More targets than this add time but little accuracy."""
 CLIP = 10.0
 """A squared difference counts for at most this many times what was expected."""
 RECENT = 0.06
 """The memory of the statistics that watch for a change, as a share of the full memory."""
+SETTLING = 0.11
+"""The time without a change after which the noise has settled, likewise."""
 CHANGE = 2.5
 """The factor in variance that counts as a change, if it is beyond chance too."""
 
@@ -36,7 +38,13 @@ class Variogram:
         """Each entry is a measurement and, after it, its variance scale."""
         # Settled and recent sums of: samples, squares, motion coefficients and tap spacings.
         self._sums = np.zeros((2, 4, len(LAGS), m, model.axes))
+        self._calm = 0.0
         self._taps = LAGS[:, None] * np.arange(model.taps)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the noise has been steady for a while."""
+        return bool(self._calm > SETTLING * self._memory)
 
     def lag_count(self, step: float) -> int:
         """How many of `LAGS` are used at this time step."""
@@ -95,5 +103,7 @@ class Variogram:
         ratio = (squares[1] / counts[1]) / (squares[0] / counts[0])
         chance = 3.5 * np.sqrt(4 / counts[1])
         changed = np.abs(np.log(ratio)) > np.maximum(math.log(CHANGE), chance)
+        self._calm += duration
         if changed.any():
+            self._calm = 0.0
             settled[..., changed] = recent[..., changed]

@@ -20,7 +20,7 @@ class GeometryParameters(Parameters):
         0.0, "The camera's height above the ground; 0 takes it from TF.", unit="m", limits=(0, 1000)
     )
     pitch_error: float = parameter(
-        0.15,
+        0.1,
         "Least error of the camera's pitch; driving, or boxes at odds with it, add more.",
         unit="°",
         limits=(0, 30),

@@ -1,5 +1,9 @@
-"""The multi-target tracker in the image plane: one step, from boxes to tracks."""
+"""The multi-target tracker in the image plane: one step, from boxes to tracks.
 
+Boxes are columns here; see `features`.
+"""
+
+import math
 from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,27 +11,51 @@ from typing import NamedTuple
 import numpy as np
 
 from vot_tracking.arrays import TIME_SLACK, Array
-from vot_tracking.boxes import centred, cornered
-from vot_tracking.filters import Bank, ConstantVelocity, make_filter
-from vot_tracking.filters.bank import Noise
-from vot_tracking.limits import MAX_COORDINATE, MAX_TRACKS
+from vot_tracking.filters.filter import Filter, Measurements, Noise
+from vot_tracking.filters.models import ConstantVelocity
+from vot_tracking.filters.registry import build_filter
+from vot_tracking.limits import MAX_TRACKS
 from vot_tracking.timeline import Arrival, Timeline
 from vot_tracking.tracking.association import associate
-from vot_tracking.tracking.banks import ClassBanks
+from vot_tracking.tracking.births import leaps
 from vot_tracking.tracking.border import clipped, completed
+from vot_tracking.tracking.class_filters import ClassFilters
+from vot_tracking.tracking.extent import MANY_TRACKS, Extent
+from vot_tracking.tracking.features import (
+    BOX,
+    CENTRE,
+    EDGES,
+    FROM_CORNERS,
+    HEIGHT,
+    MIN_SIZE,
+    SIZE,
+    TO_CORNERS,
+)
 from vot_tracking.tracking.parameters import TrackerParameters
+from vot_tracking.tracking.reporting import report
 from vot_tracking.tracking.roster import Roster
 from vot_tracking.tracking.score_level import ScoreLevel
-from vot_tracking.tracking.screening import MIN_SIZE, Screened
+from vot_tracking.tracking.screening import Screened
+from vot_tracking.tracking.shake import common_shift
 from vot_tracking.tracking.tracks import Tracks
 
 # For cx, cy, w and h, in box heights and seconds.
 TYPICAL_Q = np.square([0.3, 0.1, 0.1, 0.1])
 TYPICAL_R = np.square([0.03, 0.03, 0.05, 0.05])
 NEW_TRACK_SPEED = 1.0
-SIZE_DECAY_TIME = 0.2
+SIZE_DECAY_TIME = 0.4
 """Seconds over which a hidden target returns to its usual size, and stops growing."""
-SIZE_MEMORY = 0.5
+DISTRUST = 4.0
+"""How fast the innovation variance grows as a relative score falls below `FULL_TRUST`."""
+FULL_TRUST = 0.9
+SURE = 0.85
+"""The relative score that confirms a track as soon as `confirmation_time` allows."""
+UNSURE_TIME = 0.7
+"""Seconds more that a track of weaker detections must last."""
+UNSURE_INTERVAL = 0.32
+SLOW_FRAMES = 6.0
+"""Where frames are this many confirmation times apart, a second look would come too late."""
+_AXES = np.ones((4, 1))
 
 
 class CameraAid(NamedTuple):
@@ -36,11 +64,18 @@ class CameraAid(NamedTuple):
     size: Array
     """Of the image."""
     carry: Callable[[Array, Array], Array]
-    """Takes the tracks' serials and corner boxes, and moves the boxes as the camera has moved."""
+    """Takes the tracks' serials and (N, 4) corners, and moves them as the camera has moved."""
 
 
 class ImageTracker:
     """What `Tracker`, the tracker node and the command line all run."""
+
+    roster: Roster
+    latest: Tracks
+    _filters: ClassFilters
+    _scores: ScoreLevel
+    _extent: Extent
+    _unsure_at: float
 
     def __init__(self, parameters: TrackerParameters) -> None:
         """Start with no tracks."""
@@ -48,18 +83,21 @@ class ImageTracker:
         self.counts: Counter[str] = Counter()
         """How often each irregular thing has happened."""
         self._next_id = 1
-        self._banks: ClassBanks
         self.reset()
 
     @property
     def noise(self) -> Noise:
         """The noise of cx, cy, w and h in box heights, from the filter with the most tracks."""
-        return self._banks.main.noise
+        return self._filters.main.noise
 
     @property
     def birth_score(self) -> float:
         """The score that starts a track now."""
-        return self.parameters.birth_score or self._score_level.birth_score
+        return self._scores.birth_score(self.parameters.birth_score)
+
+    @property
+    def _sure_score(self) -> float:
+        return self.parameters.birth_score or SURE * self._scores.level
 
     def reset(self) -> None:
         """Forget the tracks, the time and the learnt noise, but not which ids are spent."""
@@ -70,38 +108,62 @@ class ImageTracker:
         """Change parameters. Tracks keep their ids and states, also under another filter."""
         previous, self.parameters = self.parameters, parameters
         if previous.filter_choice != parameters.filter_choice:
-            state, self._banks = self._banks.state, self._new_banks()
-            if len(state):
-                heights = np.maximum(state[:, 3], MIN_SIZE)
-                self._banks.add(state[:, :4], self.roster.classes, state=state, scale=heights)
+            state, self._filters = self._filters.estimate()[0], self._new_filters()
+            if self.roster.count:
+                scale = np.square(self.roster.sizes[1]) * _AXES
+                self._filters.add(self.roster.classes, state[:1], state, scale, scale)
 
-    def update(self, found: Screened, stamp: float, camera: CameraAid | None = None) -> Arrival:
-        """Take one frame's detections. `latest` then holds the tracks."""
+    def admit(self, stamp: float) -> Arrival:
+        """Place a frame in time. At a restart, `step` through the stale frame before it too."""
         arrival = self._timeline.advance(stamp)
         if arrival is Arrival.STALE:
             self.counts["late or repeated frames"] += 1
-            self._stale = found, stamp
-            return arrival
-        if arrival is Arrival.RESTART:
+        elif arrival is Arrival.RESTART:
             self.counts["restarts"] += 1
             self._clear()
-            self._step(*self._stale, None)
-            camera = None
-        self._step(found, stamp, camera)
         return arrival
+
+    def step(self, found: Screened, stamp: float, camera: CameraAid | None = None) -> None:
+        """Take the detections of a frame that was admitted. `latest` then holds the tracks."""
+        roster, parameters = self.roster, self.parameters
+        dt = min(stamp - self.latest.stamp, 2 * parameters.max_coast_time + 1)
+        self.counts["invalid boxes"] += found.invalid
+        self._scores.observe(found.best_score, dt, parameters.birth_score)
+        quality = np.minimum(found.scores / self._scores.level, 1.0)
+        unclaimed = found.scores >= self._starting_score(stamp)
+
+        self._retire(stamp)
+        expected, variance = self._predict(dt, camera)
+        if len(quality) and (self._next_id <= MANY_TRACKS or self._unsure_at == stamp):
+            self._extent.observe(found.features[EDGES])
+        if roster.count and len(quality):
+            tracks, boxes = associate(roster, expected, variance, found, quality, stamp)
+            unclaimed[boxes] = False
+            chosen = np.empty(roster.count, dtype=np.intp)
+            chosen.fill(-1)
+            chosen[tracks] = boxes
+            self._correct(found, quality, chosen, (expected, variance), stamp, camera)
+        else:
+            roster.matches = np.full(roster.count, -1)
+        self._start(found, quality, unclaimed.nonzero()[0], expected, stamp)
+        self._confirm(stamp)
+        self.latest = report(
+            roster, self._filters, stamp, parameters, camera.size if camera else self._extent
+        )
 
     def _clear(self) -> None:
         self.roster = Roster()
-        self._score_level = ScoreLevel()
-        self._banks = self._new_banks()
-        self.latest = Tracks(stamp=-np.inf)
+        self.latest = Tracks(stamp=-math.inf)
+        self._scores, self._extent = ScoreLevel(), Extent()
+        self._filters = self._new_filters()
+        self._unsure_at = -math.inf
 
-    def _new_banks(self) -> ClassBanks:
+    def _new_filters(self) -> ClassFilters:
         parameters = self.parameters
         by_class = parameters.filter_by_class
 
-        def make(group: str) -> Bank:
-            return make_filter(
+        def make(group: str) -> Filter:
+            return build_filter(
                 by_class.get(group, parameters.filter),
                 ConstantVelocity(4),
                 P0=NEW_TRACK_SPEED**2,
@@ -111,117 +173,121 @@ class ImageTracker:
                 **parameters.time_settings,
             )
 
-        return ClassBanks(lambda name: name if name in by_class else "", make)
+        return ClassFilters(lambda name: name if name in by_class else "", make)
 
-    def _step(self, found: Screened, stamp: float, camera: CameraAid | None) -> None:
-        self.counts["invalid boxes"] += found.invalid
-        self._retire(stamp)
-        self._predict(stamp)
-        expected, variance = self._banks.expected()
-        expected[:, 2:] = np.maximum(expected[:, 2:], MIN_SIZE)
-        if camera and len(expected):
-            expected = self._follow_camera(expected, camera)
-        self._score_level.observe(found.scores, stamp - self.latest.stamp)
-        confident = found.scores >= self.birth_score
-        matches = associate(self.roster, expected, variance, found, confident, stamp)
-        self._correct(found, matches, expected, stamp, camera)
-        confident[matches[matches >= 0]] = False
-        self._start(found, confident.nonzero()[0], stamp)
-        self._confirm()
-        self.latest = self._report(stamp, camera)
+    def _starting_score(self, stamp: float) -> float:
+        """Unsure detections are mostly junk, so they start tracks only now and then."""
+        if stamp - self._unsure_at < UNSURE_INTERVAL - TIME_SLACK:
+            return max(self.birth_score, self._sure_score)
+        self._unsure_at = stamp
+        return self.birth_score
 
     def _retire(self, stamp: float) -> None:
         """End old tracks before matching, so that after a silence no newcomer inherits an id."""
-        roster = self.roster
-        alive = stamp - roster.last_seen <= self.parameters.max_coast_time + TIME_SLACK
-        alive &= (roster.ids > 0) | (roster.matches >= 0)
-        if not alive.all():
+        roster, oldest = self.roster, stamp - self.parameters.max_coast_time - TIME_SLACK
+        # An unconfirmed track does not survive a single miss.
+        alive = roster.last_seen >= np.where(roster.ids, oldest, max(oldest, self.latest.stamp))
+        if np.count_nonzero(alive) < roster.count:
             roster.keep(alive)
-            self._banks.keep(alive)
+            self._filters.keep(alive)
 
-    def _predict(self, stamp: float) -> None:
-        dt = min(stamp - self.latest.stamp, 2 * self.parameters.max_coast_time)
-        hidden = self.roster.matches < 0
-        if hidden.any():
-            excess = self._banks.state * (hidden[:, None] * [0, 0, 1, 1, 0, 0, 1, 1])
-            excess[:, 2:4] -= self.roster.sizes * hidden[:, None]
-            self._banks.shift(excess * np.expm1(-dt / SIZE_DECAY_TIME))
-        if self.latest.stamp > -np.inf:
-            self._banks.predict(dt)
+    def _predict(self, dt: float, camera: CameraAid | None) -> tuple[Array, Array]:
+        """Advance the filters, and return the mean and variance of each track's next box."""
+        roster, filters = self.roster, self._filters
+        hidden = roster.matches < 0
+        if np.count_nonzero(hidden):
+            excess = filters.estimate()[0]
+            excess[0, SIZE] -= roster.sizes
+            excess[:, CENTRE] = 0.0
+            filters.shift(excess * (hidden * math.expm1(-dt / SIZE_DECAY_TIME)))
+        if self.latest.stamp > -math.inf:
+            filters.predict(dt)
+        mean, S = filters.expected()
+        expected = mean[0]
+        np.maximum(expected[SIZE], MIN_SIZE, out=expected[SIZE])
+        if camera and roster.count:
+            expected = self._follow_camera(expected, camera)
+        return expected, S[0, 0]
 
     def _follow_camera(self, expected: Array, camera: CameraAid) -> Array:
         """Move the states as the camera has moved the image; return what will be visible."""
-        offset = centred(camera.carry(self.roster.serials, cornered(expected))) - expected
-        growth = np.maximum(1 + offset[:, 2:] / expected[:, 2:], 0.1)
-        offset[:, 2:] = (growth - 1) * expected[:, 2:]
-        self._banks.shift(np.hstack((offset, np.zeros_like(offset))))
+        corners = camera.carry(self.roster.serials, (TO_CORNERS @ expected).T)
+        moved = FROM_CORNERS[BOX] @ corners.T
+        growth = np.clip(moved[SIZE] / expected[SIZE], 0.1, 10)
+        moved[SIZE] = growth * expected[SIZE]
+        self._filters.shift((moved - expected)[None])
         self.roster.sizes *= growth
-        return clipped(expected + offset, camera.size)
+        return clipped(moved, camera.size)
 
     def _correct(
         self,
         found: Screened,
-        matches: Array,
-        expected: Array,
+        quality: Array,
+        chosen: Array,
+        forecast: tuple[Array, Array],
         stamp: float,
         camera: CameraAid | None,
     ) -> None:
-        roster = self.roster
-        seen = (matches >= 0).nonzero()[0]
-        chosen = matches[seen]
-        z = np.full(expected.shape, np.nan)
-        z[seen] = found.centred[chosen]
+        """`chosen` is each track's detection, or -1 for some box that then gets no weight."""
+        roster, seen, (expected, variance) = self.roster, chosen >= 0, forecast
+        z, quality, scores = (
+            found.features[BOX].take(chosen, axis=1),
+            quality.take(chosen),
+            found.scores.take(chosen),
+        )
+        shake = common_shift(z[CENTRE] - expected[CENTRE], variance[CENTRE], seen)
+        if shake is not None:
+            self._filters.shift(shake)
         if camera:
-            z[seen] = completed(z[seen], roster.sizes[seen], camera.size)
-        roster.scores[seen] = found.scores[chosen]
-        weights = -np.expm1((self.latest.stamp - stamp) / SIZE_MEMORY)
-        roster.sizes[seen] += weights * (z[seen, 2:] - roster.sizes[seen])
-        roster.last_seen[seen] = stamp
-        roster.matches = np.full(len(roster), -1)
-        roster.matches[seen] = found.rows[chosen]
-        self._banks.update(z, scores=roster.scores, scale=expected[:, 3])
+            z = completed(z, roster.sizes, camera.size)
+        roster.record(seen, z[SIZE], quality, scores, stamp, stamp - self.latest.stamp)
+        roster.matches = np.where(seen, found.rows.take(chosen), -1)
+        trust = seen / np.maximum(1 + DISTRUST * FULL_TRUST - DISTRUST * quality, 1.0)
+        scale = np.square(expected[HEIGHT]) * _AXES
+        self._filters.update(Measurements(z[None], trust, scores), scale, scale)
 
-    def _start(self, found: Screened, chosen: Array, stamp: float) -> None:
-        room = MAX_TRACKS - len(self.roster)
-        if len(chosen) > room:
-            self.counts["tracks refused"] += len(chosen) - room
-            chosen = chosen[:room]
+    def _start(
+        self, found: Screened, quality: Array, chosen: Array, expected: Array, stamp: float
+    ) -> None:
+        """Start a track at each `chosen` detection, and a second one where it may be fast."""
         if not len(chosen):
             return
-        z, classes = found.centred[chosen], found.classes[chosen]
-        self._banks.add(z, classes, scale=z[:, 3])
-        self.roster.add(classes, found.scores[chosen], z[:, 2:], found.rows[chosen], stamp)
+        roster, rows = self.roster, found.rows.take(chosen)
+        velocities = np.zeros((2, len(chosen)))
+        once = ((roster.born == self.latest.stamp) & (roster.matches < 0)).nonzero()[0]
+        if len(once):
+            fast, speeds = leaps(
+                expected[:, once], found.features[BOX, chosen], stamp - self.latest.stamp
+            )
+            chosen, rows = (
+                np.concatenate((chosen, chosen[fast])),
+                np.concatenate((rows, np.full(len(fast), -1))),
+            )
+            velocities = np.concatenate((velocities, speeds), axis=1)
+        room = MAX_TRACKS - roster.count
+        if len(chosen) > room:
+            self.counts["tracks refused"] += len(chosen) - room
+            chosen, rows, velocities = chosen[:room], rows[:room], velocities[:, :room]
+        if room:
+            state = np.zeros((2, 4, len(chosen)))
+            state[0], state[1, CENTRE] = found.features[BOX].take(chosen, axis=1), velocities
+            classes = (
+                np.full(len(chosen), "", dtype=object)
+                if found.classes is None
+                else found.classes[chosen]
+            )
+            scale = np.square(state[0, HEIGHT]) * _AXES
+            self._filters.add(classes, state[:1], state, scale, scale)
+            roster.add(state[0, SIZE], quality[chosen], found.scores[chosen], classes, rows, stamp)
 
-    def _confirm(self) -> None:
-        roster = self.roster
-        ready = roster.last_seen - roster.born >= self.parameters.confirmation_time - TIME_SLACK
-        new = (ready & (roster.ids == 0)).nonzero()[0]
-        roster.ids[new] = self._next_id + np.arange(len(new))
+    def _confirm(self, stamp: float) -> None:
+        roster, wait = self.roster, self.parameters.confirmation_time
+        if np.count_nonzero(roster.ids) == roster.count:
+            return
+        if min(stamp - self.latest.stamp, 1.0) >= SLOW_FRAMES * wait:
+            wait = 0.0
+        sure = roster.scores >= self._sure_score
+        ready = stamp - roster.born + TIME_SLACK >= np.where(sure, wait, wait + UNSURE_TIME)
+        new = (ready & (roster.ids == 0) & (roster.matches >= 0)).nonzero()[0]
+        roster.ids[new] = np.arange(self._next_id, self._next_id + len(new))
         self._next_id += len(new)
-
-    def _report(self, stamp: float, camera: CameraAid | None) -> Tracks:
-        roster, parameters = self.roster, self.parameters
-        state, P = self._banks.state, self._banks.axis_covariance()
-        variance = (P[:, 0, 0, 0] + P[:, 1, 0, 0]) / 2
-        certain = variance <= np.square(parameters.max_coast_error * state[:, 3])
-        if camera:
-            certain &= ((state[:, :2] > 0) & (state[:, :2] < camera.size)).all(axis=1)
-            state[:, :4] = clipped(state[:, :4], camera.size)
-        else:
-            certain &= np.abs(state[:, 0]) <= MAX_COORDINATE
-        rows = ((roster.ids > 0) & (certain | (roster.matches >= 0))).nonzero()[0]
-        state, P = state[rows], P[rows]
-        state[:, 2:4] = np.maximum(state[:, 2:4], MIN_SIZE)
-        P[:, :2, 0, 0] += np.square(parameters.error_floor * state[:, 3:4])
-        covariances = np.zeros((len(rows), 4, 4))
-        covariances[:, 0::2, 0::2], covariances[:, 1::2, 1::2] = P[:, 0], P[:, 1]
-        return Tracks(
-            stamp=stamp,
-            ids=roster.ids[rows],
-            boxes=cornered(state[:, :4]),
-            velocities=state[:, 4:6],
-            covariances=covariances,
-            scores=roster.scores[rows],
-            classes=roster.classes[rows],
-            detection_indices=roster.matches[rows],
-        )

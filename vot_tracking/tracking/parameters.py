@@ -38,8 +38,8 @@ class TrackerParameters(Parameters):
         0.0, "The averaging window of ufir and cmn_ufir; 0 derives it.", unit="s", limits=(0, 60)
     )
     error_floor: float = parameter(
-        0.025,
-        "Detector error too slow to tell from motion; added to the published covariance.",
+        0.026,
+        "Detector error too slow to tell from motion: the least published deviation.",
         unit="box heights",
         limits=(0, 1),
     )
@@ -50,16 +50,16 @@ class TrackerParameters(Parameters):
         limits=(0, 1),
     )
     confirmation_time: float = parameter(
-        0.06,
-        "How long a new target must be seen before it is reported; raise it against flicker.",
+        0.02,
+        "How long a new target must be seen, unless frames are six times as far apart.",
         unit="s",
         limits=(0, 60),
     )
     max_coast_time: float = parameter(
-        2.0, "How long a hidden target keeps its id.", unit="s", limits=(0.01, 600)
+        2.5, "How long a hidden target keeps its id.", unit="s", limits=(0.01, 600)
     )
     max_coast_error: float = parameter(
-        0.07,
+        0.09,
         "A hidden target is reported while its predicted centre is this certain.",
         unit="box heights",
         limits=(0, 100),

@@ -1,15 +1,12 @@
-"""What counts as a confident detection, which differs from one detector to the next."""
+"""What counts as a good score, which differs from one detector to the next."""
 
 import math
 
-from vot_tracking.arrays import Array
-
 MEMORY = 5.0
 """Seconds."""
-SHARE = 0.7
-"""Of the detector's usual best score, that a detection needs to start a track."""
-RANGE = (0.28, 0.7)
-"""The lower end keeps the junk of an empty scene from becoming tracks."""
+LEAST = 0.28
+"""No lower score starts a track, which keeps the junk of an empty scene from becoming one."""
+BIRTH_SHARE = 0.5
 
 
 class ScoreLevel:
@@ -17,16 +14,16 @@ class ScoreLevel:
 
     def __init__(self) -> None:
         """Start with no scores."""
-        self._sum = self._weight = 0.0
+        self.level = 1.0
+        """The detector's usual best score. The tracker takes all scores relative to it."""
+        self._weight = 0.0
 
-    @property
-    def birth_score(self) -> float:
-        """The score that starts a track."""
-        return min(max(SHARE * self._sum / max(self._weight, 1e-9), RANGE[0]), RANGE[1])
+    def birth_score(self, given: float) -> float:
+        """The least score that starts a track: the `given` one, unless that is 0."""
+        return given or (max(BIRTH_SHARE * self.level, LEAST) if self._weight else LEAST)
 
-    def observe(self, scores: Array, dt: float) -> None:
-        """Take one frame's scores, `dt` seconds after the last."""
-        best = float(scores.max(initial=0.0))
-        if best >= RANGE[0]:
-            kept = math.exp(-dt / MEMORY)
-            self._sum, self._weight = kept * self._sum + best, kept * self._weight + 1
+    def observe(self, best: float, dt: float, given: float) -> None:
+        """Take a frame's best score, `dt` seconds after the last frame's."""
+        if best >= (given or LEAST):
+            self._weight = math.exp(-dt / MEMORY) * self._weight + 1
+            self.level += (best - self.level) / self._weight

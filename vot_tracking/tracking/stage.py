@@ -7,14 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections
 from vot_tracking.geometry.transforms import MAX_LAG, UnavailableError
 from vot_tracking.geometry.view import Surroundings, View
 from vot_tracking.limits import MAX_TRACKS
 from vot_tracking.timeline import Arrival
+from vot_tracking.tracking.features import NEAR
 from vot_tracking.tracking.image_tracker import CameraAid, ImageTracker
 from vot_tracking.tracking.parameters import StageParameters
-from vot_tracking.tracking.screening import screen
+from vot_tracking.tracking.screening import Screened, screen
 from vot_tracking.tracking.tracks import Tracks
 from vot_tracking.tracking.world_tracker import WorldTracker
 from vot_tracking.tracking.world_tracks import WorldTracks
@@ -73,29 +75,22 @@ class TrackingStage:
             detections.boxes,
             detections.scores,
             detections.classes,
-            min_score=self.parameters.min_score,
+            self.parameters.min_score,
         )
         self._offered += found.weak + len(found.rows)
-        self._best_score = found.scores.max(initial=self._best_score)
-        view = self._view(stamp, frame_id)
-        camera = None
-        if view:
-            width, height = view.camera.size
-            if (found.corners[:, :2] >= (width, height)).any():
-                self._oversize = (
-                    f"a box lay outside the calibrated {width} x {height} pixels; "
-                    "is the calibration this camera's?"
-                )
-            camera = CameraAid(view.camera.size, functools.partial(self._world.carry, view=view))
-        arrival = self.image.update(found, stamp, camera)
-        result = Result(self.image.latest, arrival, float(self.image.noise.process[:2].mean()))
+        self._best_score = max(self._best_score, found.best_score)
+        arrival = self.image.admit(stamp)
+        if arrival is Arrival.STALE:
+            self._stale = found, detections.boxes, stamp, frame_id
+            return Result(self.image.latest, arrival)
         if arrival is Arrival.RESTART:
             self._world = WorldTracker(self.parameters)
             self.surroundings.transforms.forget_after(stamp + MAX_LAG)
-        if view is None or arrival is Arrival.STALE:
-            return result
-        world = self._world.update(self.image.roster, detections.boxes, view, stamp)
-        return dataclasses.replace(result, world=world, target=self._choose_target(world))
+            self._step(*self._stale)
+        world = self._step(found, detections.boxes, stamp, frame_id)
+        process_noise = float(self.image.noise.process[:2].mean())
+        target = None if world is None else self._choose_target(world)
+        return Result(self.image.latest, arrival, process_noise, world, target)
 
     def warnings(self) -> list[str]:
         """What keeps tracks from appearing."""
@@ -106,7 +101,7 @@ class TrackingStage:
                 f"lower birth_score ({self.image.birth_score:.2g}) "
                 f"and min_score ({self.parameters.min_score:g})"
             )
-        if len(self.image.roster) >= MAX_TRACKS:
+        if self.image.roster.count >= MAX_TRACKS:
             found.append(f"the limit of {MAX_TRACKS} live tracks is reached; no more are started")
         if self._oversize:
             found.append(self._oversize)
@@ -125,6 +120,23 @@ class TrackingStage:
         if self.surroundings.calibration and not self.missing:
             found["pitch error (degrees)"] = f"{math.degrees(self._world.pitch_error):.2g}"
         return found | {name: str(count) for name, count in self.image.counts.items() if count}
+
+    def _step(
+        self, found: Screened, boxes: Array, stamp: float, frame_id: str
+    ) -> WorldTracks | None:
+        view = self._view(stamp, frame_id)
+        if view is None:
+            self.image.step(found, stamp)
+            return None
+        width, height = view.camera.size
+        if ((height, width) <= found.features[NEAR].T).any():
+            self._oversize = (
+                f"a box lay outside the calibrated {width} x {height} pixels; "
+                "is the calibration this camera's?"
+            )
+        camera = CameraAid(view.camera.size, functools.partial(self._world.carry, view=view))
+        self.image.step(found, stamp, camera)
+        return self._world.update(self.image.roster, boxes, view, stamp)
 
     def _view(self, stamp: float, frame_id: str) -> View | None:
         try:

@@ -4,6 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from vot_tracking.timeline import Arrival
 from vot_tracking.tracking.image_tracker import ImageTracker
 from vot_tracking.tracking.parameters import TrackerParameters
 from vot_tracking.tracking.screening import screen
@@ -44,6 +45,12 @@ class Tracker:
         have no area are left out. A late or repeated stamp returns the latest tracks unchanged.
         """
         min_score = self._tracker.parameters.min_score
-        found = screen(boxes, scores, classes, min_score=min_score)
-        self._tracker.update(found, float(stamp))
+        found = screen(boxes, scores, classes, min_score)
+        arrival = self._tracker.admit(float(stamp))
+        if arrival is Arrival.STALE:
+            self._stale = found._replace(scores=found.scores.copy()), float(stamp)
+            return self._tracker.latest
+        if arrival is Arrival.RESTART:
+            self._tracker.step(*self._stale)
+        self._tracker.step(found, float(stamp))
         return self._tracker.latest

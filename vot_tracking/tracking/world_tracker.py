@@ -5,18 +5,21 @@ import math
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.filters import Bank, ConstantVelocity, make_filter
-from vot_tracking.geometry.ranging import Fixes, locate, pitch_evidence
+from vot_tracking.filters.filter import Filter, Measurements
+from vot_tracking.filters.models import ConstantVelocity
+from vot_tracking.filters.registry import build_filter
+from vot_tracking.geometry.ranging import locate, pitch_evidence
 from vot_tracking.geometry.sighting import Sighting, sight
 from vot_tracking.geometry.sizes import UNKNOWN_SIZE, size_table
 from vot_tracking.geometry.view import View
-from vot_tracking.tracking.banks import ClassBanks
+from vot_tracking.tracking.class_filters import ClassFilters
 from vot_tracking.tracking.ego_motion import EgoMotion
 from vot_tracking.tracking.parameters import StageParameters
 from vot_tracking.tracking.roster import Roster
+from vot_tracking.tracking.world_records import RECORD, along, covariance, describe
 from vot_tracking.tracking.world_tracks import WorldTracks
 
-# In units of the object's length, but at least a metre: cars are faster than people.
+# In seconds and in units of the class's length, which is taken as a metre at least.
 TYPICAL_Q = 0.3
 NEW_TRACK_SPEED = 1.5
 DRIVING_PITCH_ERROR = math.radians(0.7)
@@ -32,23 +35,6 @@ UNKNOWN_HEADING = math.pi**2 / 3
 FAR = 50.0
 """Metres: the distance assumed for a track that has not been located."""
 
-_RECORD = np.dtype(
-    [
-        ("serial", int),
-        ("axes", float, (2, 2)),
-        ("bias", float, (2, 2)),
-        ("drift", float, (2, 2)),
-        ("sizes", float, 3),
-        ("z", float),
-        ("inset", float),
-        ("heading", float),
-        ("fixes", int),
-    ]
-)
-"""`axes` has the line of sight at the track's birth, and its normal, as rows. `bias` is the lasting
-error's covariance, `drift` that of the relative error in range, and `inset` the centre's distance
-behind the near face."""
-
 
 class WorldTracker:
     """Follows the image tracker's tracks in metres, with the same kind of filter.
@@ -62,8 +48,8 @@ class WorldTracker:
         """Start with no tracks."""
         self._parameters = parameters
         self._sizes = size_table(parameters.class_sizes)
-        self._banks = ClassBanks(self._group_of, self._make_bank)
-        self._records = np.zeros(0, dtype=_RECORD)
+        self._filters = ClassFilters(self._group_of, self._make_filter)
+        self._records = np.zeros(0, dtype=RECORD)
         self._ego = EgoMotion()
         self._stamp = self._moved_at = -math.inf
         self._pitch_sums = np.zeros(2)
@@ -100,9 +86,9 @@ class WorldTracker:
         self._moved_at = stamp if moved else self._moved_at
         alive = np.isin(self._records["serial"], roster.serials)
         self._records = self._records[alive]
-        self._banks.keep(alive)
+        self._filters.keep(alive)
         if before:
-            self._banks.predict(dt)
+            self._filters.predict(dt)
 
         seen = (roster.matches >= 0).nonzero()[0]
         sighting = sight(boxes[roster.matches[seen]], view)
@@ -116,7 +102,10 @@ class WorldTracker:
             pitch_error=self.pitch_error,
             error_floor=self._parameters.error_floor,
         )
-        self._absorb(fixes, view, roster, sizes, dt)
+        fresh = describe(fixes, view, roster.serials[seen], sizes[:, 1])
+        new = self._correct(fresh, roster.scores[seen], dt)
+        if len(new):
+            self._start(fresh[new], roster.classes[seen[new]])
         camera_velocity = (view.pose.translation - (before or view).pose.translation)[:2] / dt
         return self._report(roster, view, camera_velocity)
 
@@ -134,10 +123,10 @@ class WorldTracker:
         known = name.lower() in self._sizes or name in self._parameters.filter_by_class
         return name if known else ""
 
-    def _make_bank(self, group: str) -> Bank:
+    def _make_filter(self, group: str) -> Filter:
         parameters = self._parameters
         name = parameters.filter_by_class.get(group, parameters.filter)
-        return make_filter(
+        return build_filter(
             name,
             ConstantVelocity(2),
             P0=NEW_TRACK_SPEED**2,
@@ -155,71 +144,53 @@ class WorldTracker:
             weights.sum(),
         )
 
-    def _absorb(self, fixes: Fixes, view: View, roster: Roster, sizes: Array, dt: float) -> None:
-        """Correct the tracks that have a fix, and start those that have their first."""
-        seen = (roster.matches >= 0).nonzero()[0]
-        fresh = np.zeros(len(seen), dtype=_RECORD)
-        fresh["serial"], fresh["sizes"], fresh["z"] = (
-            roster.serials[seen],
-            fixes.sizes,
-            fixes.centres[:, 2],
-        )
-        fresh["axes"] = np.stack((fixes.direction, fixes.direction[:, ::-1] * [-1, 1]), axis=1)
-        distances = np.hypot(*(fixes.centres - view.pose.translation)[:, :2].T)
-        fresh["inset"] = distances - fixes.distances
-        fresh["bias"] = _covariance(fresh["axes"], fixes.bias)
-        fresh["drift"] = (
-            np.eye(2)
-            * np.square(fixes.bias[:, 0] / np.maximum(distances, 0.5)).clip(0, 1)[:, None, None]
-        )
-        fresh["heading"] = np.arctan2(fixes.direction[:, 1], fixes.direction[:, 0])
-        noise = _covariance(fresh["axes"], fixes.noise)
-
+    def _correct(self, fresh: Array, scores: Array, dt: float) -> Array:
+        """Take the `fresh` records into the tracks that have one; return which are new."""
         records = self._records
         _, old, rows = np.intersect1d(fresh["serial"], records["serial"], return_indices=True)
-        z, noise_scale = np.full((len(records), 2), np.nan), records["sizes"][:, 2:] * [0.1, 0.03]
-        z[rows] = np.einsum("nij,nj->ni", records["axes"][rows], fixes.centres[old, :2])
+        axes, fix = records["axes"][rows], fresh[old]
+        z, (trust, quality) = np.zeros((len(records), 2)), np.zeros((2, len(records)))
+        z[rows], trust[rows], quality[rows] = (
+            np.einsum("nij,nj->ni", axes, fix["place"]),
+            1.0,
+            scores[old],
+        )
         # A jump in the lasting error, as when the border starts to cut the box, is noise too.
-        jump = fresh["bias"][old] - records["bias"][rows]
-        variances = _along(records["axes"][rows], noise[old]) + _along(
-            records["axes"][rows], jump
-        ).clip(0)
-        noise_scale[rows] = np.sqrt(variances)
-        scores = roster.scores[roster.serials.searchsorted(records["serial"])]
-        self._banks.update(z, scores=scores, noise_scale=noise_scale)
+        jump = along(axes, fix["bias"] - records["bias"][rows]).clip(0)
+        records["noise"][rows] = along(axes, covariance(fix["axes"], np.sqrt(fix["noise"]))) + jump
+        self._filters.update(Measurements(z.T[None], trust, quality), *_scales(records))
+
         for name in ("bias", "drift", "z", "inset"):
             records[name][rows] -= math.expm1(-dt / ERROR_MEMORY) * (
-                fresh[name][old] - records[name][rows]
+                fix[name] - records[name][rows]
             )
         records["fixes"][rows] += 1
         share = np.maximum(1 / (records["fixes"][rows, None] + 1), -math.expm1(-dt / SIZE_MEMORY))
-        records["sizes"][rows] += share * (fixes.sizes[old] - records["sizes"][rows])
+        records["sizes"][rows] += share * (fix["sizes"] - records["sizes"][rows])
+        return np.setdiff1d(np.arange(len(fresh)), old)
 
-        new = np.setdiff1d(np.arange(len(seen)), old)
-        if len(new):
-            self._banks.add(
-                np.einsum("nij,nj->ni", fresh["axes"][new], fixes.centres[new, :2]),
-                roster.classes[seen[new]],
-                scale=np.maximum(sizes[new, 1], 1.0),
-                noise_scale=fixes.noise[new],
-            )
-            self._records = np.concatenate((records, fresh[new]))
+    def _start(self, fresh: Array, classes: Array) -> None:
+        z = np.einsum("nij,nj->in", fresh["axes"], fresh["place"])[None]
+        self._filters.add(classes, z, np.zeros((2, *z.shape[1:])), *_scales(fresh))
+        self._records = np.concatenate((self._records, fresh))
 
     def _places(self) -> Array:
         """(2, N, 2): positions and velocities in the fixed frame."""
-        return np.einsum("nij,nki->knj", self._records["axes"], self._banks.state.reshape(-1, 2, 2))
+        return np.einsum(
+            "nij,nki->knj", self._records["axes"], self._filters.estimate()[0].transpose(2, 0, 1)
+        )
 
     def _report(self, roster: Roster, view: View, camera_velocity: Array) -> WorldTracks:
         records = self._records
         places, velocities = self._places()
         axes = records["axes"]
-        P = np.einsum("nai,nakl,naj->nkilj", axes, self._banks.axis_covariance(), axes).reshape(
+        P = np.einsum("nai,nakl,naj->nkilj", axes, self._filters.estimate()[1].T, axes).reshape(
             -1, 4, 4
         )
         P[:, :2, :2] += records["bias"]
         # A range that is off by a share makes the speed relative to the camera off by that share.
         relative = velocities - camera_velocity
-        P[:, 2:, 2:] += records["drift"][:, :1, :1] * relative[:, :, None] * relative[:, None]
+        P[:, 2:, 2:] += records["drift"][:, None, None] * relative[:, :, None] * relative[:, None]
 
         sideways = velocities[:, ::-1] * [-1, 1]
         speeds = np.square(velocities).sum(axis=1)
@@ -227,7 +198,7 @@ class WorldTracker:
             speeds**2, 1e-18
         )
         moving = (
-            speeds > 4 * _along(velocities[:, None], P[:, 2:, 2:])[:, 0] / np.maximum(speeds, 1e-9)
+            speeds > 4 * along(velocities[:, None], P[:, 2:, 2:])[:, 0] / np.maximum(speeds, 1e-9)
         ) & (speeds > 0.04)
         records["heading"][moving] = np.arctan2(velocities[moving, 1], velocities[moving, 0])
 
@@ -251,11 +222,6 @@ class WorldTracker:
         )
 
 
-def _covariance(axes: Array, deviations: Array) -> Array:
-    """(N, 2, 2) from the deviations (N, 2) along the rows of `axes`."""
-    return np.einsum("nai,na,naj->nij", axes, np.square(deviations), axes)
-
-
-def _along(axes: Array, covariances: Array) -> Array:
-    """The variances along the rows of `axes`."""
-    return np.einsum("nai,nij,naj->na", axes, covariances, axes)
+def _scales(records: Array) -> tuple[Array, Array]:
+    """The motion and variance scales that the filters take."""
+    return np.square(records["pace"]) * np.ones((2, 1)), records["noise"].T.copy()

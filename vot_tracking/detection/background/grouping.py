@@ -5,8 +5,8 @@ import numpy as np
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections, centred, iou
 
-WHOLE, PARTED = 0.9, 0.7
-"""The scores of a blob of its own and of a share in one."""
+WHOLE, PARTED, NEW = 0.9, 0.8, 0.75
+"""The scores of a blob of its own, of a share in one, and of a blob that was not there before."""
 ESTABLISHED = 0.4
 """Seconds that an object must have been on its own before it can claim part of a blob."""
 GAP = 0.16
@@ -78,7 +78,7 @@ class Grouper:
             parted.extend([len(owners) > 1] * max(len(owners), 1))
         found, shared = np.array(boxes).reshape(-1, 4), np.array(parted, dtype=bool)
         self._remember(found, np.array(sources, dtype=int), shared, dt)
-        return Detections(found, np.where(shared, PARTED, WHOLE))
+        return Detections(found, np.select([shared, np.less(sources, 0)], [PARTED, NEW], WHOLE))
 
     def _join(self, blobs: Array, expected: Array) -> Array:
         """Join the best pair of parts again and again, until none is left."""

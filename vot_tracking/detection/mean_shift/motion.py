@@ -3,8 +3,8 @@
 import numpy as np
 
 from vot_tracking.arrays import Array
+from vot_tracking.filters.bank import make_filter
 from vot_tracking.filters.models import ConstantVelocity
-from vot_tracking.filters.registry import make_filter
 
 ACCELERATION = 4.0
 """Q, in box sizes² / s³."""

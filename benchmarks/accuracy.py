@@ -1,0 +1,117 @@
+"""HOTA and coverage given detections: ours against the peers, every filter, and an ablation."""
+
+import functools
+import multiprocessing
+from collections.abc import Iterable
+from contextlib import ExitStack
+from typing import Any, NamedTuple
+from unittest import mock
+
+import numpy as np
+
+from benchmarks.common import print_table
+from benchmarks.peers import installed_peers, ours
+from benchmarks.sequences import ROWS, load_row, row_name
+from vot_tracking.evaluation.scoring import Summary, summarise
+from vot_tracking.filters.registry import FILTERS
+
+HELD_OUT = ("ADL-Rundle-8", "TUD-Stadtmitte", "MOT17-11", "dancetrack0079")
+"""The association's weights were not fitted to these."""
+
+
+class Variant(NamedTuple):
+    """Our tracker with other parameters, or with some constants replaced."""
+
+    parameters: tuple[tuple[str, Any], ...] = ()
+    patches: tuple[tuple[str, Any], ...] = ()
+
+
+ABLATIONS = {
+    "no coloured error": Variant(patches=(("filters.auto.AutoFilter.coloured", False),)),
+    "τ fixed at 0.25 s": Variant(patches=(("filters.noise_fit.TAU_RANGE", (1.0, 1.0)),)),
+    "nothing estimated": Variant(
+        patches=(("filters.estimating.EstimatingFilter._refit", lambda *_: None),)
+    ),
+    "no error floor": Variant((("error_floor", 0),)),
+    "scores do not weigh": Variant(patches=(("tracking.image_tracker.DISTRUST", 0.0),)),
+    "no camera shake": Variant(patches=(("tracking.shake.CHANCE", np.inf),)),
+}
+VARIANTS = {
+    "vot_tracking": Variant(),
+    **{f"`{name}`": Variant((("filter", name),)) for name in FILTERS},
+    **ABLATIONS,
+}
+peers = functools.cache(installed_peers)
+
+
+def run(name: str) -> list[tuple[Summary, Summary]]:
+    """For each row, the figures of all its sequences and of the held-out ones."""
+    variant = VARIANTS.get(name, Variant())
+    make = (
+        functools.partial(ours, **dict(variant.parameters)) if name in VARIANTS else peers()[name]
+    )
+    rows = []
+    with ExitStack() as stack:
+        for target, value in variant.patches:
+            stack.enter_context(mock.patch(f"vot_tracking.{target}", value))
+        for row in ROWS:
+            scores = {item.name: item.score(make(item.rate)) for item in load_row(*row)}
+            held = [score for sequence, score in scores.items() if sequence in HELD_OUT]
+            rows.append((summarise(list(scores.values())), summarise(held)))
+    return rows
+
+
+def results(names: Iterable[str]) -> dict[str, list[tuple[Summary, Summary]]]:
+    """Each contender in a process of its own."""
+    names = list(names)
+    with multiprocessing.Pool() as pool:
+        return dict(zip(names, pool.map(run, names, chunksize=1), strict=True))
+
+
+def against_peers() -> None:
+    """Print the seven rows, and the same for the held-out sequences."""
+    found = results(["vot_tracking", *peers()])
+    for part, title in enumerate(("HOTA", "HOTA on the held-out sequences")):
+        hotas = np.array([[row[part].hota for row in rows] for rows in found.values()]).T
+        lead = hotas[:, 0] - hotas[:, 1:].max(axis=1, initial=0)
+        table = np.column_stack((hotas, lead))
+        lines = [
+            [row_name(*row), *(f"{value:.1f}" for value in line)]
+            for row, line in zip(ROWS, table, strict=True)
+        ]
+        print_table(
+            title,
+            ["set", *found, "lead"],
+            [*lines, ["mean", *(f"{value:.1f}" for value in table.mean(axis=0))]],
+        )
+    lines = [
+        [row_name(*row), f"{ours.coverage:.1f}", f"{ours.ellipse:.1f}"]
+        for row, (ours, _) in zip(ROWS, found["vot_tracking"], strict=True)
+    ]
+    print_table("Coverage", ["set", "coverage (%)", "median ellipse (% of height)"], lines)
+
+
+def variants() -> None:
+    """Print a row for each filter and for each part of the default that is taken away."""
+    lines = []
+    for name, rows in results(list(VARIANTS)[1:]).items():
+        hota, coverage = (
+            np.array([getattr(row[0], key) for row in rows]) for key in ("hota", "coverage")
+        )
+        figures = (f"{value:.1f}" for value in (*hota, hota.mean()))
+        lines.append([name, *figures, f"{coverage.min():.0f} to {coverage.max():.0f}"])
+    print_table(
+        "Filters and ablation",
+        ["", *(row_name(*row) for row in ROWS), "mean", "coverage (%)"],
+        lines,
+    )
+
+
+def main() -> None:
+    """Print all the tables."""
+    against_peers()
+    variants()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,40 @@
+"""A quick hold on the benchmark's scores, where the data is present."""
+
+import pytest
+
+from benchmarks import metres
+from benchmarks.peers import ours
+from benchmarks.sequences import load_row
+from vot_tracking.evaluation.scoring import score_sequence, summarise
+from vot_tracking.io.inputs import open_input
+from vot_tracking.io.mot import read_mot
+from vot_tracking.pipeline import Pipeline
+
+
+@pytest.fixture
+def scoring(data):
+    pytest.importorskip("trackeval", reason="HOTA needs the evaluate extra")
+
+
+@pytest.mark.parametrize(
+    ("dataset", "stride", "hota"),
+    [("mot15", 3, 36.5), ("mot17", 3, 69.5), ("mot17", 6, 69.0), ("dancetrack", 4, 60.0)],
+)
+def test_hota_and_coverage_hold(scoring, dataset, stride, hota):
+    score = summarise([item.score(ours(item.rate)) for item in load_row(dataset, stride)])
+    assert score.hota > hota
+    assert 90 <= score.coverage <= 98
+
+
+def test_the_papers_video_holds_its_hota(scoring, data):
+    folder = data / "mot15" / "PETS09-S2L1"
+    results = Pipeline({}).run(open_input(folder / "vtest.avi", fps=7))
+    labels = read_mot(folder / "gt" / "gt.txt")
+    assert summarise([score_sequence(labels, ((f.number, r.tracks) for f, r in results))]).hota > 45
+
+
+def test_the_metres_hold(data):
+    figures = metres.pets({})
+    assert figures["position RMSE (m)"] < 0.39
+    assert figures["velocity RMSE (m/s)"] < 0.5
+    assert 90 <= figures["coverage (%)"] <= 98
