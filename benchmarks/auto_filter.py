@@ -1,7 +1,9 @@
 """`auto`, with the tracker's defaults, against a Kalman filter that is told the true noise."""
 
 import argparse
+import functools
 import itertools
+import multiprocessing
 from collections.abc import Iterator
 
 import numpy as np
@@ -60,9 +62,9 @@ def rows(cases: list[tuple[float, float]], window: slice, *, verbose: bool) -> I
     """One row for each number of targets and strength of motion, over the whole grid."""
     for targets, motion in ((5, 0.3), (5, 0.1), (5, 1.0), (1, 0.3)):
         grid = list(itertools.product(cases, PSIS, RATES))
-        results = np.array(
-            [compare(*case, targets=targets, q=motion**2, window=window) for case in grid]
-        )
+        with multiprocessing.Pool() as pool:
+            run = functools.partial(compare, targets=targets, q=motion**2, window=window)
+            results = np.array(pool.starmap(run, grid, chunksize=1))
         ratio, position, velocity = results.T
         if verbose:
             for case, result in zip(grid, results, strict=True):

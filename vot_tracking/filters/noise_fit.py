@@ -80,8 +80,6 @@ class NoiseFit:
         log_squares = np.log(np.maximum(squares, 1e-100))
         prior = PRIOR[~PRIOR[:, ~self._present].any(axis=1)]
         precision = prior.T @ prior * np.outer(self._free, self._free) + np.diag(~self._free)
-        if self._free[Q]:
-            self._raise_q(counts, squares, motion)
         free = self._free[:, None, None]
         for _ in range(1 if variogram.settled else ITERATIONS):
             terms = self._terms(motion, spacing, self._correlations(step, lags))
@@ -100,19 +98,21 @@ class NoiseFit:
             change /= np.maximum(np.abs(change).max(axis=0) / 1.5, 1.0)
             moved = np.minimum(np.maximum(self._logs + change, self._bounds[0]), self._bounds[1])
             self._logs = np.where(free, moved, self._logs)
+        if self._free[Q]:
+            self._raise_q(squares, motion, total, weights)
         # The mean of an uncertain q lies above its most likely logarithm, and too small a q
         # costs far more than too large a one.
         self._doubt[Q] = np.minimum(np.linalg.inv(hessian)[..., Q, Q], 1.0) * self._free[Q]
 
-    def _raise_q(self, counts: Array, squares: Array, motion: Array) -> None:
-        """Lift a q that is far too small to have a gradient, to a bound that needs no fit.
+    def _raise_q(self, squares: Array, motion: Array, total: Array, weights: Array) -> None:
+        """Lift a q that is too small to have a gradient, if the longest lag clearly needs more.
 
-        From the third longest lag to the longest, the error's variance less than triples.
+        From the third longest lag to the longest, the error's own variance less than triples.
         """
-        bound = (
-            (squares[-1] - 3 * squares[-3]) / np.maximum(motion[-1], 1e-100) * (counts[-1] > 0.5)
-        )
-        self._logs[Q] = np.maximum(self._logs[Q], np.log(np.maximum(bound / 10, 1e-100)))
+        beyond_chance = squares[-1] / (1 + 2 / np.sqrt(weights[-1] + 1e-9)) - total[-1]
+        excess = np.maximum(beyond_chance, (squares[-1] - 3 * squares[-3]) / 10)
+        bound = excess / np.maximum(motion[-1], 1e-100) * (weights[-1] > 0)
+        self._logs[Q] = np.maximum(self._logs[Q], np.log(np.maximum(bound, 1e-100)))
 
     def _terms(self, motion: Array, spacing: Array, correlations: Array) -> Array:
         """(4, lags, m, axes): the model variance's derivative by each logarithm."""

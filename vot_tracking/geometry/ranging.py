@@ -101,7 +101,7 @@ def locate(
         centres=centres,
         direction=flat / np.maximum(np.hypot(*flat.T), 1e-9)[:, None],
         noise=np.column_stack((noise * distance + 1e-3, EDGE_NOISE * height)),
-        bias=np.column_stack((np.hypot(bias * distance, offset_error), across)),
+        bias=np.column_stack((np.hypot(bias * distance, offset_error + 0.5 * missing), across)),
         sizes=np.column_stack((*footprint, height)),
         distances=distance,
     )

@@ -70,12 +70,13 @@ _BASE = (
 _AREA, _BONUS, _LOG_HEIGHT = 8, 9, 10
 _PRECISION, _REACH = slice(11, 16), slice(16, 18)
 _FACTOR, _LEAST_OVERLAP = 11, 12
+_FOR_STRONG, _FOR_WEAK = np.array([[[PRECEDENCE], [0]], [[1], [WEAK_OVERLAP]]])
 
 
 def associate(
     roster: Roster, expected: Array, variance: Array, found: Screened, quality: Array, stamp: float
-) -> tuple[Array, Array]:
-    """The indices of the tracks and of the detections that belong together.
+) -> Array:
+    """For each track, the index of its detection or -1.
 
     `expected` and `variance` (4, N) describe each track's next box. `quality` (M,) holds the
     scores relative to the detector's level.
@@ -84,20 +85,24 @@ def associate(
         _describe_tracks(roster, expected, variance, stamp),
         _describe_boxes(found, quality),
     )
-    classes = "" if found.classes is None else found.classes
-    mixed = found.classes is not None or any(roster.classes.tolist())
-    shape = (roster.count, len(quality))
+    rows, columns = _match(tracks, boxes, roster.classes, found.classes)
+    chosen = np.empty(roster.count, dtype=np.intp)
+    chosen.fill(-1)
+    chosen[rows] = columns
+    return chosen
+
+
+def _match(tracks: Array, boxes: Array, own: Array, given: Array | None) -> tuple[Array, Array]:
+    """`own` are the tracks' classes, and `given` the detections'."""
+    shape = (tracks.shape[1], boxes.shape[1])
+    if given is None and any(own.tolist()):
+        given = np.full(shape[1], "", dtype=object)
     if shape[0] * shape[1] <= DENSE_PAIRS:
         gains = _gains(tracks[:, :, None], boxes[:, None])
-        return assign_dense(gains * (roster.classes[:, None] == classes) if mixed else gains)
-    rows, columns = pairs_within(expected[CENTRE], tracks[_REACH], boxes[CENTRE])
+        return assign_dense(gains if given is None else gains * (own[:, None] == given))
+    rows, columns = pairs_within(tracks[CENTRE], tracks[_REACH], boxes[CENTRE])
     gains = _gains(tracks.take(rows, axis=1), boxes.take(columns, axis=1))
-    if mixed:
-        gains *= (
-            roster.classes[rows]
-            == np.broadcast_to(np.asarray(classes, dtype=object), shape[1])[columns]
-        )
-    good = (gains > 0).nonzero()[0]
+    good = (gains if given is None else gains * (own[rows] == given[columns])).nonzero()[0]
     return assign(rows.take(good), columns.take(good), gains.take(good), shape)
 
 
@@ -129,9 +134,6 @@ def _describe_boxes(found: Screened, quality: Array) -> Array:
     np.add(DETECTION_QUALITY_WEIGHT * quality, _BASE, out=table[_BONUS])
     table[_FACTOR:] = np.where(quality >= STRONG, _FOR_STRONG, _FOR_WEAK)
     return table
-
-
-_FOR_STRONG, _FOR_WEAK = np.array([[[PRECEDENCE], [0]], [[1], [WEAK_OVERLAP]]])
 
 
 def _gains(tracks: Array, boxes: Array) -> Array:

@@ -17,7 +17,7 @@ from vot_tracking.filters.registry import build_filter
 from vot_tracking.limits import MAX_TRACKS
 from vot_tracking.timeline import Arrival, Timeline
 from vot_tracking.tracking.association import associate
-from vot_tracking.tracking.births import leaps
+from vot_tracking.tracking.births import Births, Candidates, candidates
 from vot_tracking.tracking.border import clipped, completed
 from vot_tracking.tracking.class_filters import ClassFilters
 from vot_tracking.tracking.extent import MANY_TRACKS, Extent
@@ -34,7 +34,6 @@ from vot_tracking.tracking.features import (
 from vot_tracking.tracking.parameters import TrackerParameters
 from vot_tracking.tracking.reporting import report
 from vot_tracking.tracking.roster import Roster
-from vot_tracking.tracking.score_level import ScoreLevel
 from vot_tracking.tracking.screening import Screened
 from vot_tracking.tracking.shake import common_shift
 from vot_tracking.tracking.tracks import Tracks
@@ -48,13 +47,6 @@ SIZE_DECAY_TIME = 0.4
 DISTRUST = 4.0
 """How fast the innovation variance grows as a relative score falls below `FULL_TRUST`."""
 FULL_TRUST = 0.9
-SURE = 0.85
-"""The relative score that confirms a track as soon as `confirmation_time` allows."""
-UNSURE_TIME = 0.7
-"""Seconds more that a track of weaker detections must last."""
-UNSURE_INTERVAL = 0.32
-SLOW_FRAMES = 6.0
-"""Where frames are this many confirmation times apart, a second look would come too late."""
 _AXES = np.ones((4, 1))
 
 
@@ -73,9 +65,8 @@ class ImageTracker:
     roster: Roster
     latest: Tracks
     _filters: ClassFilters
-    _scores: ScoreLevel
+    births: Births
     _extent: Extent
-    _unsure_at: float
 
     def __init__(self, parameters: TrackerParameters) -> None:
         """Start with no tracks."""
@@ -89,15 +80,6 @@ class ImageTracker:
     def noise(self) -> Noise:
         """The noise of cx, cy, w and h in box heights, from the filter with the most tracks."""
         return self._filters.main.noise
-
-    @property
-    def birth_score(self) -> float:
-        """The score that starts a track now."""
-        return self._scores.birth_score(self.parameters.birth_score)
-
-    @property
-    def _sure_score(self) -> float:
-        return self.parameters.birth_score or SURE * self._scores.level
 
     def reset(self) -> None:
         """Forget the tracks, the time and the learnt noise, but not which ids are spent."""
@@ -125,38 +107,36 @@ class ImageTracker:
 
     def step(self, found: Screened, stamp: float, camera: CameraAid | None = None) -> None:
         """Take the detections of a frame that was admitted. `latest` then holds the tracks."""
-        roster, parameters = self.roster, self.parameters
+        roster, births, parameters = self.roster, self.births, self.parameters
         dt = min(stamp - self.latest.stamp, 2 * parameters.max_coast_time + 1)
         self.counts["invalid boxes"] += found.invalid
-        self._scores.observe(found.best_score, dt, parameters.birth_score)
-        quality = np.minimum(found.scores / self._scores.level, 1.0)
-        unclaimed = found.scores >= self._starting_score(stamp)
+        quality, unclaimed = births.weigh(found, stamp, dt, parameters)
+        if len(quality) and (self._next_id <= MANY_TRACKS or births.open_to_all):
+            self._extent.observe(found.features[EDGES])
 
         self._retire(stamp)
-        expected, variance = self._predict(dt, camera)
-        if len(quality) and (self._next_id <= MANY_TRACKS or self._unsure_at == stamp):
-            self._extent.observe(found.features[EDGES])
+        forecast = self._predict(dt, camera)
         if roster.count and len(quality):
-            tracks, boxes = associate(roster, expected, variance, found, quality, stamp)
-            unclaimed[boxes] = False
-            chosen = np.empty(roster.count, dtype=np.intp)
-            chosen.fill(-1)
-            chosen[tracks] = boxes
-            self._correct(found, quality, chosen, (expected, variance), stamp, camera)
+            chosen = associate(roster, *forecast, found, quality, stamp)
+            unclaimed[chosen[chosen >= 0]] = False
+            self._correct(found, quality, chosen, forecast, stamp, camera)
         else:
             roster.matches = np.full(roster.count, -1)
-        self._start(found, quality, unclaimed.nonzero()[0], expected, stamp)
-        self._confirm(stamp)
-        self.latest = report(
-            roster, self._filters, stamp, parameters, camera.size if camera else self._extent
-        )
+        if np.count_nonzero(unclaimed):
+            new = candidates(roster, forecast[0], found, unclaimed, self.latest.stamp, dt)
+            self._start(found, quality, new, stamp)
+        if np.count_nonzero(roster.ids) < roster.count:
+            ready = births.confirmable(roster, stamp, dt, parameters)
+            roster.ids[ready] = np.arange(self._next_id, self._next_id + len(ready))
+            self._next_id += len(ready)
+        image = camera.size if camera else self._extent
+        self.latest = report(roster, self._filters, stamp, parameters, image)
 
     def _clear(self) -> None:
         self.roster = Roster()
         self.latest = Tracks(stamp=-math.inf)
-        self._scores, self._extent = ScoreLevel(), Extent()
+        self.births, self._extent = Births(), Extent()
         self._filters = self._new_filters()
-        self._unsure_at = -math.inf
 
     def _new_filters(self) -> ClassFilters:
         parameters = self.parameters
@@ -174,13 +154,6 @@ class ImageTracker:
             )
 
         return ClassFilters(lambda name: name if name in by_class else "", make)
-
-    def _starting_score(self, stamp: float) -> float:
-        """Unsure detections are mostly junk, so they start tracks only now and then."""
-        if stamp - self._unsure_at < UNSURE_INTERVAL - TIME_SLACK:
-            return max(self.birth_score, self._sure_score)
-        self._unsure_at = stamp
-        return self.birth_score
 
     def _retire(self, stamp: float) -> None:
         """End old tracks before matching, so that after a silence no newcomer inherits an id."""
@@ -230,11 +203,8 @@ class ImageTracker:
     ) -> None:
         """`chosen` is each track's detection, or -1 for some box that then gets no weight."""
         roster, seen, (expected, variance) = self.roster, chosen >= 0, forecast
-        z, quality, scores = (
-            found.features[BOX].take(chosen, axis=1),
-            quality.take(chosen),
-            found.scores.take(chosen),
-        )
+        z = found.features[BOX].take(chosen, axis=1)
+        quality, scores = quality.take(chosen), found.scores.take(chosen)
         shake = common_shift(z[CENTRE] - expected[CENTRE], variance[CENTRE], seen)
         if shake is not None:
             self._filters.shift(shake)
@@ -246,48 +216,19 @@ class ImageTracker:
         scale = np.square(expected[HEIGHT]) * _AXES
         self._filters.update(Measurements(z[None], trust, scores), scale, scale)
 
-    def _start(
-        self, found: Screened, quality: Array, chosen: Array, expected: Array, stamp: float
-    ) -> None:
-        """Start a track at each `chosen` detection, and a second one where it may be fast."""
-        if not len(chosen):
+    def _start(self, found: Screened, quality: Array, new: Candidates, stamp: float) -> None:
+        room = MAX_TRACKS - self.roster.count
+        self.counts["tracks refused"] += max(len(new.boxes) - room, 0)
+        chosen = new.boxes[:room]
+        if not room:
             return
-        roster, rows = self.roster, found.rows.take(chosen)
-        velocities = np.zeros((2, len(chosen)))
-        once = ((roster.born == self.latest.stamp) & (roster.matches < 0)).nonzero()[0]
-        if len(once):
-            fast, speeds = leaps(
-                expected[:, once], found.features[BOX, chosen], stamp - self.latest.stamp
-            )
-            chosen, rows = (
-                np.concatenate((chosen, chosen[fast])),
-                np.concatenate((rows, np.full(len(fast), -1))),
-            )
-            velocities = np.concatenate((velocities, speeds), axis=1)
-        room = MAX_TRACKS - roster.count
-        if len(chosen) > room:
-            self.counts["tracks refused"] += len(chosen) - room
-            chosen, rows, velocities = chosen[:room], rows[:room], velocities[:, :room]
-        if room:
-            state = np.zeros((2, 4, len(chosen)))
-            state[0], state[1, CENTRE] = found.features[BOX].take(chosen, axis=1), velocities
-            classes = (
-                np.full(len(chosen), "", dtype=object)
-                if found.classes is None
-                else found.classes[chosen]
-            )
-            scale = np.square(state[0, HEIGHT]) * _AXES
-            self._filters.add(classes, state[:1], state, scale, scale)
-            roster.add(state[0, SIZE], quality[chosen], found.scores[chosen], classes, rows, stamp)
-
-    def _confirm(self, stamp: float) -> None:
-        roster, wait = self.roster, self.parameters.confirmation_time
-        if np.count_nonzero(roster.ids) == roster.count:
-            return
-        if min(stamp - self.latest.stamp, 1.0) >= SLOW_FRAMES * wait:
-            wait = 0.0
-        sure = roster.scores >= self._sure_score
-        ready = stamp - roster.born + TIME_SLACK >= np.where(sure, wait, wait + UNSURE_TIME)
-        new = (ready & (roster.ids == 0) & (roster.matches >= 0)).nonzero()[0]
-        roster.ids[new] = np.arange(self._next_id, self._next_id + len(new))
-        self._next_id += len(new)
+        state = np.zeros((2, 4, len(chosen)))
+        state[0] = found.features[BOX].take(chosen, axis=1)
+        state[1, CENTRE] = new.velocities[:, :room]
+        classes = np.full(len(chosen), "", dtype=object)
+        if found.classes is not None:
+            classes = found.classes[chosen]
+        scale = np.square(state[0, HEIGHT]) * _AXES
+        self._filters.add(classes, state[:1], state, scale, scale)
+        scores, matches = found.scores[chosen], new.matches[:room]
+        self.roster.add(state[0, SIZE], quality[chosen], scores, classes, matches, stamp)

@@ -95,10 +95,11 @@ class TrackingStage:
     def warnings(self) -> list[str]:
         """What keeps tracks from appearing."""
         found = []
-        if self._offered and self._best_score < self.image.birth_score:
+        least = self.image.births.least_score(self.parameters)
+        if self._offered and self._best_score < least:
             found.append(
                 f"none of the {self._offered} detections so far scored enough to start a track; "
-                f"lower birth_score ({self.image.birth_score:.2g}) "
+                f"lower birth_score ({least:.2g}) "
                 f"and min_score ({self.parameters.min_score:g})"
             )
         if self.image.roster.count >= MAX_TRACKS:

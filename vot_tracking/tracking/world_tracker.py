@@ -150,14 +150,11 @@ class WorldTracker:
         _, old, rows = np.intersect1d(fresh["serial"], records["serial"], return_indices=True)
         axes, fix = records["axes"][rows], fresh[old]
         z, (trust, quality) = np.zeros((len(records), 2)), np.zeros((2, len(records)))
-        z[rows], trust[rows], quality[rows] = (
-            np.einsum("nij,nj->ni", axes, fix["place"]),
-            1.0,
-            scores[old],
-        )
+        z[rows], quality[rows] = np.einsum("nij,nj->ni", axes, fix["place"]), scores[old]
+        records["noise"][rows] = along(axes, covariance(fix["axes"], np.sqrt(fix["noise"])))
         # A jump in the lasting error, as when the border starts to cut the box, is noise too.
-        jump = along(axes, fix["bias"] - records["bias"][rows]).clip(0)
-        records["noise"][rows] = along(axes, covariance(fix["axes"], np.sqrt(fix["noise"]))) + jump
+        jump = along(axes, fix["bias"] - 1.2 * records["bias"][rows]).clip(0)
+        trust[rows] = 1 / (1 + (jump / self._filters.expected()[1][0, 0].T[rows]).max(axis=1))
         self._filters.update(Measurements(z.T[None], trust, quality), *_scales(records))
 
         for name in ("bias", "drift", "z", "inset"):
