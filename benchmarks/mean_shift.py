@@ -15,7 +15,6 @@ from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections, from_top_left, iou
 from vot_tracking.detection.detector import Detector
 from vot_tracking.detection.mean_shift import MeanShiftDetector, MeanShiftParameters
-from vot_tracking.detection.mean_shift.follower import LEAST_SCORE
 from vot_tracking.detection.mean_shift.parameters import VARIANTS
 
 SEQUENCES = ("Lemming", "Jogging", "Crossing", "Girl")
@@ -112,7 +111,7 @@ def _overlaps(boxes: list[Array], clip: Clip) -> Array:
 
 
 def _tracked(result: Run, clip: Clip) -> Array:
-    tracker = Tracker(birth_score=LEAST_SCORE)
+    tracker = Tracker()
     boxes = [
         tracker.update(found.boxes, found.scores, stamp=index * clip.step).boxes
         for index, found in enumerate(result.found)

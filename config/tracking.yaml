@@ -74,7 +74,7 @@
     # The averaging window of ufir and cmn_ufir; 0 derives it. [s]
     horizon: 0.0
     # Detector error too slow to tell from motion: the least published deviation. [box heights]
-    error_floor: 0.026
+    error_floor: 0.02
     # Detections that score less are ignored.
     min_score: 0.1
     # The score that starts a track; weaker ones only continue it. 0 adapts it.

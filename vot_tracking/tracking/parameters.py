@@ -38,7 +38,7 @@ class TrackerParameters(Parameters):
         0.0, "The averaging window of ufir and cmn_ufir; 0 derives it.", unit="s", limits=(0, 60)
     )
     error_floor: float = parameter(
-        0.026,
+        0.02,
         "Detector error too slow to tell from motion: the least published deviation.",
         unit="box heights",
         limits=(0, 1),

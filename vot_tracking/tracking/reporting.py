@@ -25,8 +25,10 @@ DOUBT = 2.0
 """`max_coast_error` shrinks with this power of a track's quality: weak tracks are often false."""
 OVERHANG = 0.15
 """Box widths by which a hidden target may cross the border before it counts as gone."""
-JITTER, JITTER_GAIN = 0.035, 1.3
+JITTER, JITTER_GAIN = 0.035, 2.5
 """A white error of this many box heights raises the floor's variance by this share."""
+SMALL_BOX, SMALL_GAIN = 140.0, 3.0
+"""A box this many pixels high has twice the floor's variance; smaller ones gain up to this."""
 _SPREAD = np.zeros((2, 2, 2, 2, 2, 2, 4))
 np.einsum("iajaija->ija", _SPREAD[..., :2])[...] = 1
 _TO_COVARIANCES = _SPREAD.reshape(16, 16).T.copy()
@@ -62,12 +64,8 @@ def report(
         )
         certain &= boxes[0] <= MAX_COORDINATE
     rows = (roster.ids * (certain | seen)).nonzero()[0]
-    # A detector that jitters has the larger slow error too.
-    floor = parameters.error_floor**2 * (
-        1 + JITTER_GAIN * min(filters.main.jitter / JITTER**2, 1.0)
-    )
     covariances = P.take(rows, axis=-1).reshape(16, len(rows))
-    least = floor * units.take(rows)
+    least = parameters.error_floor**2 * _floor_units(units.take(rows), filters.main.jitter)
     for variances in covariances[:2]:
         np.hypot(variances, least, out=variances)
     return Tracks(
@@ -80,3 +78,9 @@ def report(
         classes=roster.classes.take(rows),
         detection_indices=roster.matches.take(rows),
     )
+
+
+def _floor_units(squared_heights: Array, jitter: float) -> Array:
+    """The slow error is greater for a detector that jitters, and has a part that is in pixels."""
+    relative = 1 + JITTER_GAIN * min(jitter / JITTER**2, 1.0)
+    return relative * squared_heights + np.minimum(SMALL_GAIN * squared_heights, SMALL_BOX**2)

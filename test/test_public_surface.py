@@ -1,0 +1,119 @@
+"""What users may rely on. Names can be added here, and never changed or taken away."""
+
+import dataclasses
+import inspect
+
+import pytest
+
+import vot_tracking
+from vot_tracking import filters
+from vot_tracking.cli.main import main
+from vot_tracking.detection.registry import DETECTORS
+from vot_tracking.filters.registry import FILTERS
+from vot_tracking.filters.settings import FilterSettings
+from vot_tracking.io.columns import pixel_columns, world_columns
+from vot_tracking.io.topics import TOPICS
+from vot_tracking.node_parameters import NODES
+from vot_tracking.tracking.stage import Result
+
+SIGNATURES = {
+    vot_tracking.Tracker: "**parameters",
+    vot_tracking.Tracker.update: "self, boxes, scores=None, *, stamp, classes=None",
+    filters.make_filter: "name, model, **settings",
+    filters.estimate_noise: "model, z, *, Q=1.0, R=1.0, lags=5, structure='diagonal'",
+    filters.LinearModel: "F, H, *, B=None, E=None, step=1.0",
+    filters.ConstantVelocity: "axes=1, *, step=None",
+    filters.Bank.add: "self, z, *, state=None, scale=1.0",
+    filters.Bank.keep: "self, mask",
+    filters.Bank.predict: "self, dt=None, *, u=None",
+    filters.Bank.update: "self, z, *, scores=1.0, scale=None",
+    filters.Bank.shift: "self, offset",
+}
+MEMBERS = {
+    vot_tracking.Tracker: "reset update",
+    vot_tracking.Tracks: """
+        stamp ids boxes centres velocities covariances scores classes coasting detection_indices
+    """,
+    filters.Bank: "add keep predict update shift state covariance noise horizon estimates",
+    filters.NoiseEstimate: "Q R rank unknowns identifiable report",
+    FilterSettings: """
+        Q R P0 psi correlation_time horizon horizon_time structure memory score_threshold
+        typical_q typical_r
+    """,
+}
+PARAMETERS = {
+    "detector_node": """
+        autostart max_queue_delay image_transport detector background.model
+        background.threshold_mode background.threshold background.alpha background.min_area
+        background.remove_shadows background.absorb_time background.mask mean_shift.variant
+        mean_shift.target mean_shift.adapt_scale mean_shift.reacquire mean_shift.use_parts
+        mean_shift.adaptation_time onnx.model onnx.classes onnx.class_names onnx.min_score
+        onnx.max_overlap onnx.input_size onnx.runtime onnx.threads
+    """,
+    "tracker_node": """
+        autostart max_queue_delay filter class_filters process_noise measurement_noise
+        correlation_time horizon error_floor min_score birth_score confirmation_time
+        max_coast_time max_coast_error fixed_frame ground_frame camera_height pitch_error
+        rectified class_sizes transform_timeout target.id target.class_name obstacles.horizon
+        obstacles.sigmas obstacles.max_growth obstacles.max_range obstacles.max_hidden_time
+        obstacles.resolution obstacles.height obstacles.clearing_time
+    """,
+    "overlay_node": """
+        autostart max_queue_delay image_transport trail_time
+    """,
+}
+FLAGS = {
+    "track": "--output --camera --camera-pose --topic --filter --detector --target --fps --params",
+    "demo": "--output --no-ros --filter --detector --target --fps --params",
+    "evaluate": "--results --labels --report --topic --filter --detector --target --fps --params",
+    "replay": "--topic --fps --rate --loop --wait",
+}
+
+
+def words(text):
+    return set(text.split())
+
+
+def test_the_exported_names():
+    assert set(vot_tracking.__all__) == words("Tracker Tracks VotError InputError ParameterError")
+    assert set(filters.__all__) == words(
+        "make_filter Bank LinearModel ConstantVelocity estimate_noise NoiseEstimate"
+    )
+
+
+@pytest.mark.parametrize("function", SIGNATURES)
+def test_the_signatures(function):
+    bare = [p.replace(annotation=p.empty) for p in inspect.signature(function).parameters.values()]
+    assert str(inspect.Signature(bare)) == f"({SIGNATURES[function]})"
+
+
+@pytest.mark.parametrize("kind", MEMBERS)
+def test_the_members(kind):
+    fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+    names = {name for name in dir(kind) if not name.startswith("_")} | {f.name for f in fields}
+    assert names == words(MEMBERS[kind])
+
+
+def test_the_filters_detectors_topics_and_parameters():
+    assert set(FILTERS) == words("auto kf akf_als cmn_kf ufir cmn_ufir akf_f akf_qr akf_fqr")
+    assert set(DETECTORS) == words("background mean_shift onnx")
+    assert set(TOPICS) == words(
+        "tracks states process_noise tracks_3d odometry obstacles obstacles_clearing target markers"
+    )
+    for node, names in PARAMETERS.items():
+        assert set(NODES[node].declarations()) == words(names)
+
+
+def test_the_csv_columns():
+    result = Result(vot_tracking.Tracks(stamp=0.0))
+    expected = words("id score coasting cx cy w h vcx vcy x y z vx vy")
+    for state in (("cx", "cy", "vcx", "vcy"), ("x", "y", "vx", "vy")):
+        expected |= {f"cov_{a}_{b}" for k, a in enumerate(state) for b in state[k:]}
+    assert set(pixel_columns(result) | world_columns(result)) == expected
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_the_flags(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    assert words(FLAGS[command]) <= words(capsys.readouterr().out)
