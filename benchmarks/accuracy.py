@@ -34,7 +34,12 @@ ABLATIONS = {
     ),
     "no error floor": Variant((("error_floor", 0),)),
     "scores do not weigh": Variant(patches=(("tracking.image_tracker.DISTRUST", 0.0),)),
-    "no camera shake": Variant(patches=(("tracking.shake.CHANCE", np.inf),)),
+    "no foot or height term": Variant(
+        patches=(
+            ("tracking.association._TAIL_WEIGHTS", np.array([2.5, 0])),
+            ("tracking.association.HEIGHT_WEIGHT", 0.0),
+        )
+    ),
 }
 VARIANTS = {
     "vot_tracking": Variant(),

@@ -65,9 +65,9 @@
     filter: "auto"
     # Other filters for some classes, as class=filter.
     class_filters: ""
-    # Strength of a box's random acceleration; 0 leaves it to the filter. [box heights/s^1.5]
+    # Strength of a box's random acceleration, in the image only; 0 leaves it to the filter. [box heights/s^1.5]
     process_noise: 0.0
-    # Standard deviation of a detection's error; 0 leaves it to the filter. [box heights]
+    # Standard deviation of a box's error, in the image only; 0 leaves it to the filter. [box heights]
     measurement_noise: 0.0
     # How long a detection's error lasts, in cmn_kf and cmn_ufir; 0 estimates it. [s]
     correlation_time: 0.0

@@ -54,7 +54,7 @@ class Pipeline:
         """Each frame with its result, leaving out late and repeated ones."""
         for frame in source.frames():
             try:
-                result = self._process(frame)
+                result = self._process(frame, source.image_size)
             except InputError as error:
                 raise InputError(f"frame {frame.number}: {error}") from error
             if self.tracking.missing and self.is_metric(source):
@@ -65,6 +65,8 @@ class Pipeline:
     def warnings(self) -> list[str]:
         """What the nodes would have put into their diagnostics."""
         counted = [f"{text} ({n} frames)" for text, n in self._troubles.most_common(3)]
+        if stale := self.tracking.image.counts["late or repeated frames"]:
+            counted.append(f"{stale} frame(s) came with a late or repeated stamp")
         return counted + self.tracking.warnings()
 
     def _take(self, context: Iterable[Context]) -> None:
@@ -74,18 +76,20 @@ class Pipeline:
             else:
                 self.tracking.surroundings.add(item)
 
-    def _process(self, frame: Frame) -> Result:
+    def _check_size(self, size: tuple[int, ...] | None) -> None:
+        """A calibration for another size would give wrong metres, and look right."""
+        calibration = self.tracking.surroundings.calibration
+        if calibration and size and any(calibration.K) and size != calibration.image_size:
+            problem = f"the image is {size} pixels, and the calibration {calibration.image_size}"
+            if self._calibration:
+                raise InputError(problem)
+            self.tracking.surroundings.calibration = None
+            self._troubles[f"ignored camera_info: {problem}"] += 1
+
+    def _process(self, frame: Frame, image_size: tuple[int, int] | None) -> Result:
         replaced = (Calibration,) * bool(self._calibration) + (Transform,) * bool(self._pose)
         self._take(item for item in frame.context if not isinstance(item, replaced))
-        if self._calibration and frame.image is not None:
-            size, expected = (
-                frame.image.shape[1::-1],
-                (self._calibration.width, self._calibration.height),
-            )
-            if size != expected:
-                raise InputError(
-                    f"the image is {size} pixels, but the calibration is for {expected}"
-                )
+        self._check_size(image_size if frame.image is None else frame.image.shape[1::-1])
         detections = frame.detections
         if detections is None:
             detections = self.detection.detect(frame.require_image(), frame.stamp)

@@ -2,8 +2,11 @@
 
 import math
 from enum import Enum, auto
+from typing import Any, TypeVar
 
 from vot_tracking.errors import InputError
+
+T = TypeVar("T")
 
 SAME_INSTANT = 2e-4
 """Seconds within which two stamps count as one."""
@@ -24,13 +27,25 @@ class Arrival(Enum):
 
 
 class Timeline:
-    """Classifies stamps as they arrive. No single message can cause a restart."""
+    """Classifies stamps as they arrive. No single old message can cause a restart."""
 
     def __init__(self) -> None:
         """Start before any stamp."""
         self.latest = -math.inf
         self._stale_stamp = -math.inf
         self._stale_run = 0
+        self._stale_frame: Any = None
+
+    def admit(self, stamp: float, frame: T) -> tuple[Arrival, list[T]]:
+        """Classify `stamp`, and return the frames to process now.
+
+        A stale frame is held back. If a restart follows, it was the new run's first.
+        """
+        arrival, held = self.advance(stamp), self._stale_frame
+        self._stale_frame = frame if arrival is Arrival.STALE else None
+        if arrival is Arrival.IN_ORDER:
+            return arrival, [frame]
+        return arrival, [held, frame] if arrival is Arrival.RESTART else []
 
     def advance(self, stamp: float) -> Arrival:
         """Classify `stamp`, and make it the latest unless it is stale."""

@@ -126,15 +126,6 @@ def test_a_steady_detection_of_modest_score_beside_a_strong_one_becomes_a_track(
     assert (len(tracks[5]), len(tracks[-1])) == (1, 2)
 
 
-def test_a_hidden_target_moves_with_the_camera_that_the_others_show():
-    def shaken(t):
-        return [box(100 * k + 12 * (t > 2.12)) for k in range(9) if k or t < 2]
-
-    last = follow(Tracker(), shaken, np.arange(0, 2.22, 0.05))[-1]
-    assert last.coasting[0]
-    assert last.centres[0, 0] > 6
-
-
 def test_a_crowd_keeps_its_ids_and_classes_apart():
     """Enough boxes for the sparse path. Each person has a dog in the very same place."""
     random = np.random.default_rng(0)

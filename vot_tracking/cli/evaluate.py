@@ -5,7 +5,12 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from vot_tracking.cli.options import add_pipeline_options, parameter_values, print_warnings
+from vot_tracking.cli.options import (
+    add_pipeline_options,
+    asks_for_detector,
+    parameter_values,
+    print_warnings,
+)
 from vot_tracking.errors import InputError, OutputError, ParameterError
 from vot_tracking.evaluation.comparison import LEGEND, format_table, score_run
 from vot_tracking.evaluation.report import prepare_report, write_report
@@ -13,7 +18,6 @@ from vot_tracking.evaluation.runs import Run, run_filters
 from vot_tracking.evaluation.scoring import counted_labels, require_trackeval
 from vot_tracking.filters.registry import FILTERS
 from vot_tracking.io.inputs import TABLE_SUFFIXES, open_input
-from vot_tracking.io.mot import MotSource
 from vot_tracking.io.results import find_labels, holds_results, read_labels, read_results
 from vot_tracking.io.video import ImageFolderSource
 from vot_tracking.node_parameters import TrackerNodeParameters
@@ -132,10 +136,8 @@ def _track(options: argparse.Namespace, notes: list[str]) -> list[Run]:
         options.input,
         fps=options.fps,
         topic=options.topic,
-        needs_images=bool(options.detector or options.target),
+        needs_images=asks_for_detector(options),
     )
-    if options.detector and isinstance(source, MotSource):
-        source.warnings.append(f"--detector has no effect: {options.input} holds detections")
     inside = options.report and options.report.resolve() == options.input.resolve()
     if inside and isinstance(source, ImageFolderSource):
         raise OutputError(f"--report {options.report}: the plots would join the input's images")

@@ -72,3 +72,9 @@ def print_warnings(warnings: Iterable[str]) -> None:
     """One line each, on standard error."""
     for warning in warnings:
         print(f"vot-tracking: warning: {' '.join(warning.split())}", file=sys.stderr)
+
+
+def asks_for_detector(options: argparse.Namespace) -> bool:
+    """Whether the command line names a detector. A params file does not: it serves any input."""
+    named = any(parse_option(option)[0] == "detector" for option in options.param)
+    return bool(options.detector or options.target or named)

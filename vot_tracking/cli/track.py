@@ -7,7 +7,12 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from vot_tracking.cli.options import add_pipeline_options, parameter_values, print_warnings
+from vot_tracking.cli.options import (
+    add_pipeline_options,
+    asks_for_detector,
+    parameter_values,
+    print_warnings,
+)
 from vot_tracking.errors import InputError
 from vot_tracking.interruption import INTERRUPTED, stop_request
 from vot_tracking.io.bag_files import is_bag
@@ -59,12 +64,13 @@ def run(options: argparse.Namespace) -> int:
         calibration=options.camera and read_calibration_file(options.camera),
         pose=options.camera_pose and read_pose_file(options.camera_pose),
     )
+    draws = any(path.suffix.lower() == ".mp4" for path in options.output)
     source = open_input(
         options.input,
         fps=options.fps,
         topic=options.topic,
-        with_images=any(path.suffix.lower() == ".mp4" for path in options.output),
-        needs_images=bool(options.detector or options.target),
+        with_images=draws,
+        needs_images=asks_for_detector(options),
     )
     if (options.camera or options.camera_pose) and not pipeline.is_metric(source):
         raise InputError("tracks in metres need both --camera and --camera-pose")
@@ -82,6 +88,8 @@ def run(options: argparse.Namespace) -> int:
         frames, tracks = _track(pipeline, source, writers, stop.is_set)
 
     warnings = [*source.warnings, *pipeline.warnings()]
+    if draws and source.passed_over_images:
+        warnings.append("the video shows only boxes; to track and draw on images, add --detector")
     if stop.is_set():
         warnings.append("interrupted; the outputs hold the frames so far")
     if not tracks and not warnings:

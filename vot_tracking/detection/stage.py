@@ -31,12 +31,11 @@ class DetectionStage:
     def detect(self, image: Array, stamp: float) -> Detections:
         """Search one image. A late one gives nothing, and a repeated one what it gave before."""
         check_image_size(image.shape[1], image.shape[0])
-        arrival = self._timeline.advance(stamp)
+        arrival, frames = self._timeline.admit(stamp, (image, stamp))
         if arrival is Arrival.STALE:
-            self._stale = image, stamp
             return self._latest if stamp == self._timeline.latest else Detections()
         if arrival is Arrival.RESTART:
             self.restart()
-            self.detector.detect(*self._stale)
-        self._latest = self.detector.detect(image, stamp)
+        for frame in frames:
+            self._latest = self.detector.detect(*frame)
         return self._latest

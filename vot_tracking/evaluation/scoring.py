@@ -30,8 +30,6 @@ class Matches:
     label_ids: Array
     label_rows: Array
     """Into the label table."""
-    track_rows: Array
-    """Into all frames' tracks, laid end to end."""
     errors: Array
     """(N, 2): the track's centre minus the label's, in pixels."""
     covariances: Array
@@ -112,7 +110,6 @@ def score_sequence(labels: MotTable, results: Iterable[tuple[int, Tracks]]) -> S
     classes = _label_classes(labels)
     counted = counted_labels(labels)
     label_ids, track_ids, similarities, overlaps, matched = [], [], [], [], []
-    offset = 0
     for frame, tracks in results:
         rows = np.arange(len(labels.frames))[labels.rows(frame)]
         similarity = iou(labels.boxes[rows, None], tracks.boxes[None])
@@ -134,13 +131,11 @@ def score_sequence(labels: MotTable, results: Iterable[tuple[int, Tracks]]) -> S
                 np.full(len(left), tracks.stamp),
                 labels.ids[rows[left]],
                 rows[left],
-                offset + chosen,
                 tracks.centres[chosen] - truth[:, :2],
                 tracks.covariances[chosen, :2, :2],
                 truth[:, 3],
             )
         )
-        offset += len(tracks)
     data = {"num_timesteps": len(similarities), "similarity_scores": similarities}
     data |= _numbered("gt", label_ids) | _numbered("tracker", track_ids)
     return SequenceScore(

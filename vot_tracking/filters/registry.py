@@ -1,5 +1,6 @@
 """The filters by name."""
 
+import dataclasses
 from typing import Any
 
 from vot_tracking.errors import ParameterError
@@ -30,4 +31,8 @@ def build_filter(name: str, model: Model, **settings: Any) -> Filter:
     """The named filter, with no targets. The keywords are the fields of `FilterSettings`."""
     if name not in FILTERS:
         raise ParameterError(f"filter must be one of {', '.join(FILTERS)}, not {name!r}")
+    known = [field.name for field in dataclasses.fields(FilterSettings)]
+    for key in settings:
+        if key not in known:
+            raise ParameterError(f"unknown setting {key!r}; there are {', '.join(known)}")
     return FILTERS[name](model, FilterSettings(**settings))

@@ -31,6 +31,12 @@ class Calibration:
     """Left, top, width and height; all zero for the whole frame."""
     frame_id: str = ""
 
+    @property
+    def image_size(self) -> tuple[int, int]:
+        """The width and height of the published image."""
+        width, height = self.roi[2] or self.width, self.roi[3] or self.height
+        return width // max(self.binning[0], 1), height // max(self.binning[1], 1)
+
 
 class Camera:
     """Maps pixels of the published image to directions in the optical frame.
@@ -49,9 +55,9 @@ class Camera:
         if rectified and any(calibration.P):
             P = _checked("P", calibration.P, 4)
             K, self.centre = P[:, :3], -np.linalg.solve(P[:, :3], P[:, 3])
-        left, top, width, height = calibration.roi
+        left, top = calibration.roi[:2]
         binning = np.maximum(calibration.binning, 1)
-        self.size = np.array([width or calibration.width, height or calibration.height]) // binning
+        self.size = np.array(calibration.image_size)
         """Width and height."""
         if self.size.min() < 1:
             raise InputError("the calibration has no image size")

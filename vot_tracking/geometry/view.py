@@ -98,9 +98,9 @@ class Surroundings:
             raise UnavailableError(
                 f"{optical!r} is not above the ground (z = 0); set camera_height or ground_frame"
             )
-        if abs(pose.rotation[:, 2] @ up) > 0.999:
+        if not -0.999 < pose.rotation[:, 2] @ up < 0.75:
             raise UnavailableError(
-                f"{optical!r} looks straight up or down; is it an optical frame, with z forward?"
+                f"{optical!r} looks up, or straight down; is it an optical frame, with z forward?"
             )
         return View(camera, pose, up, height, fixed)
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from vot_tracking.errors import InputError
 from vot_tracking.io.bag_files import is_bag, require_bags
-from vot_tracking.io.mot import MotSource, read_sequence_info
+from vot_tracking.io.mot import MotSource, SequenceInfo, read_sequence_info
 from vot_tracking.io.source import Source
 from vot_tracking.io.video import ImageFolderSource, VideoSource
 
@@ -22,7 +22,7 @@ def open_input(
     """Open a video, an image folder, a MOT file, a MOT sequence folder or a bag.
 
     `with_images` asks for images even where a sequence has detections, and `needs_images`
-    passes over a bag's detections.
+    passes over the detections that an input has.
     """
     if not path.exists():
         raise InputError(f"{path} does not exist")
@@ -35,11 +35,12 @@ def open_input(
         return BagSource(path, topic, needs_images=needs_images)
     if topic:
         raise InputError(f"--topic applies only to bags, and {path} is none")
-    if (path / "det" / "det.txt").is_file() or (
-        path.is_file() and path.suffix.lower() in TABLE_SUFFIXES
-    ):
+    info = read_sequence_info(path) if path.is_dir() else SequenceInfo()
+    table = path.is_file() and path.suffix.lower() in TABLE_SUFFIXES
+    if (table or (path / "det" / "det.txt").is_file()) and not (needs_images and info.images):
+        if needs_images:
+            raise InputError(f"{path} holds detections, but no images to run a detector on")
         return MotSource(path, fps, with_images=with_images)
     if path.is_dir():
-        info = read_sequence_info(path)
         return ImageFolderSource(info.images or path, fps or info.rate)
     return VideoSource(path, fps)

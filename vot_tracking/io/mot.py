@@ -96,7 +96,7 @@ def read_sequence_info(folder: Path) -> SequenceInfo:
     """Read the folder's ``seqinfo.ini``, if it has one."""
     path = folder / "seqinfo.ini"
     if not path.exists():
-        return SequenceInfo()
+        return SequenceInfo(images=folder / "img1" if (folder / "img1").is_dir() else None)
     parser = configparser.ConfigParser(interpolation=None)
     try:
         parser.read_string("\n".join(line.strip() for line in read_text(path).split("\n")))

@@ -59,6 +59,8 @@ class Source(ABC):
         """Frames a second."""
         self.image_size: tuple[int, int] | None = None
         """Width and height, if known although frames have no image."""
+        self.passed_over_images = False
+        """Whether the input has images that its frames do not carry."""
         self.has_calibration = self.has_transforms = False
         self.notes: list[str] = []
         """What was chosen on the user's behalf."""

@@ -6,7 +6,7 @@ Boxes are columns here; see `features`.
 import math
 from collections import Counter
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -35,7 +35,6 @@ from vot_tracking.tracking.parameters import TrackerParameters
 from vot_tracking.tracking.reporting import report
 from vot_tracking.tracking.roster import Roster
 from vot_tracking.tracking.screening import Screened
-from vot_tracking.tracking.shake import common_shift
 from vot_tracking.tracking.tracks import Tracks
 
 # For cx, cy, w and h, in box heights and seconds.
@@ -47,6 +46,9 @@ SIZE_DECAY_TIME = 0.4
 DISTRUST = 4.0
 """How fast the innovation variance grows as a relative score falls below `FULL_TRUST`."""
 FULL_TRUST = 0.9
+LONG_GAPS = 5
+"""So many in a row are worth a warning."""
+T = TypeVar("T")
 _AXES = np.ones((4, 1))
 
 
@@ -73,6 +75,8 @@ class ImageTracker:
         self.parameters = parameters
         self.counts: Counter[str] = Counter()
         """How often each irregular thing has happened."""
+        self.long_gaps = 0
+        """How many frames in a row came too late for any track to have lasted."""
         self._next_id = 1
         self.reset()
 
@@ -95,15 +99,17 @@ class ImageTracker:
                 scale = np.square(self.roster.sizes[1]) * _AXES
                 self._filters.add(self.roster.classes, state[:1], state, scale, scale)
 
-    def admit(self, stamp: float) -> Arrival:
-        """Place a frame in time. At a restart, `step` through the stale frame before it too."""
-        arrival = self._timeline.advance(stamp)
+    def admit(self, stamp: float, frame: T) -> tuple[Arrival, list[T]]:
+        """Place a frame in time, and return the frames to `step` through; see `Timeline.admit`."""
+        before = self._timeline.latest
+        arrival, frames = self._timeline.admit(stamp, frame)
+        self.long_gaps = (self.long_gaps + 1) * (stamp - before > self.parameters.max_coast_time)
         if arrival is Arrival.STALE:
             self.counts["late or repeated frames"] += 1
         elif arrival is Arrival.RESTART:
             self.counts["restarts"] += 1
             self._clear()
-        return arrival
+        return arrival, frames
 
     def step(self, found: Screened, stamp: float, camera: CameraAid | None = None) -> None:
         """Take the detections of a frame that was admitted. `latest` then holds the tracks."""
@@ -115,15 +121,15 @@ class ImageTracker:
             self._extent.observe(found.features[EDGES])
 
         self._retire(stamp)
-        forecast = self._predict(dt, camera)
+        expected, variance = self._predict(dt, camera)
         if roster.count and len(quality):
-            chosen = associate(roster, *forecast, found, quality, stamp)
+            chosen = associate(roster, expected, variance, found, quality, stamp)
             unclaimed[chosen[chosen >= 0]] = False
-            self._correct(found, quality, chosen, forecast, stamp, camera)
+            self._correct(found, quality, chosen, expected[HEIGHT], stamp, camera)
         else:
             roster.matches = np.full(roster.count, -1)
         if np.count_nonzero(unclaimed):
-            new = candidates(roster, forecast[0], found, unclaimed, self.latest.stamp, dt)
+            new = candidates(roster, expected, found, unclaimed, self.latest.stamp, dt)
             self._start(found, quality, new, stamp)
         if np.count_nonzero(roster.ids) < roster.count:
             ready = births.confirmable(roster, stamp, dt, parameters)
@@ -153,7 +159,7 @@ class ImageTracker:
                 **parameters.time_settings,
             )
 
-        return ClassFilters(lambda name: name if name in by_class else "", make)
+        return ClassFilters(lambda name: name.lower() if name.lower() in by_class else "", make)
 
     def _retire(self, stamp: float) -> None:
         """End old tracks before matching, so that after a silence no newcomer inherits an id."""
@@ -197,23 +203,20 @@ class ImageTracker:
         found: Screened,
         quality: Array,
         chosen: Array,
-        forecast: tuple[Array, Array],
+        heights: Array,
         stamp: float,
         camera: CameraAid | None,
     ) -> None:
         """`chosen` is each track's detection, or -1 for some box that then gets no weight."""
-        roster, seen, (expected, variance) = self.roster, chosen >= 0, forecast
+        roster, seen = self.roster, chosen >= 0
         z = found.features[BOX].take(chosen, axis=1)
         quality, scores = quality.take(chosen), found.scores.take(chosen)
-        shake = common_shift(z[CENTRE] - expected[CENTRE], variance[CENTRE], seen)
-        if shake is not None:
-            self._filters.shift(shake)
         if camera:
             z = completed(z, roster.sizes, camera.size)
         roster.record(seen, z[SIZE], quality, scores, stamp, stamp - self.latest.stamp)
         roster.matches = np.where(seen, found.rows.take(chosen), -1)
         trust = seen / np.maximum(1 + DISTRUST * FULL_TRUST - DISTRUST * quality, 1.0)
-        scale = np.square(expected[HEIGHT]) * _AXES
+        scale = np.square(heights) * _AXES
         self._filters.update(Measurements(z[None], trust, scores), scale, scale)
 
     def _start(self, found: Screened, quality: Array, new: Candidates, stamp: float) -> None:

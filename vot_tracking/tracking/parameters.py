@@ -18,13 +18,13 @@ class TrackerParameters(Parameters):
     )
     process_noise: float = parameter(
         0.0,
-        "Strength of a box's random acceleration; 0 leaves it to the filter.",
+        "Strength of a box's random acceleration, in the image only; 0 leaves it to the filter.",
         unit="box heights/s^1.5",
         limits=(0, 1000),
     )
     measurement_noise: float = parameter(
         0.0,
-        "Standard deviation of a detection's error; 0 leaves it to the filter.",
+        "Standard deviation of a box's error, in the image only; 0 leaves it to the filter.",
         unit="box heights",
         limits=(0, 10),
     )
@@ -73,8 +73,9 @@ class TrackerParameters(Parameters):
 
     @property
     def filter_by_class(self) -> dict[str, str]:
-        """`class_filters` as a mapping."""
-        return split_assignments("class_filters", self.class_filters, "car=kf")
+        """`class_filters` by lower-case class name."""
+        pairs = split_assignments("class_filters", self.class_filters, "car=kf")
+        return {name.lower(): value for name, value in pairs.items()}
 
     @property
     def time_settings(self) -> dict[str, Any]:

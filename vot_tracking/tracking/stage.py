@@ -14,7 +14,7 @@ from vot_tracking.geometry.view import Surroundings, View
 from vot_tracking.limits import MAX_TRACKS
 from vot_tracking.timeline import Arrival
 from vot_tracking.tracking.features import NEAR
-from vot_tracking.tracking.image_tracker import CameraAid, ImageTracker
+from vot_tracking.tracking.image_tracker import LONG_GAPS, CameraAid, ImageTracker
 from vot_tracking.tracking.parameters import StageParameters
 from vot_tracking.tracking.screening import Screened, screen
 from vot_tracking.tracking.tracks import Tracks
@@ -44,7 +44,7 @@ class TrackingStage:
         self.parameters = parameters
         self.surroundings = Surroundings()
         self.image = ImageTracker(parameters)
-        self.missing = ""
+        self.missing = "no detections have arrived"
         """Why the latest frame has no metric tracks."""
         self._world = WorldTracker(parameters)
         self._followed = 0
@@ -79,15 +79,14 @@ class TrackingStage:
         )
         self._offered += found.weak + len(found.rows)
         self._best_score = max(self._best_score, found.best_score)
-        arrival = self.image.admit(stamp)
+        arrival, frames = self.image.admit(stamp, (found, detections.boxes, stamp, frame_id))
         if arrival is Arrival.STALE:
-            self._stale = found, detections.boxes, stamp, frame_id
             return Result(self.image.latest, arrival)
         if arrival is Arrival.RESTART:
             self._world = WorldTracker(self.parameters)
             self.surroundings.transforms.forget_after(stamp + MAX_LAG)
-            self._step(*self._stale)
-        world = self._step(found, detections.boxes, stamp, frame_id)
+        for frame in frames:
+            world = self._step(*frame)
         process_noise = float(self.image.noise.process[:2].mean())
         target = None if world is None else self._choose_target(world)
         return Result(self.image.latest, arrival, process_noise, world, target)
@@ -104,6 +103,8 @@ class TrackingStage:
             )
         if self.image.roster.count >= MAX_TRACKS:
             found.append(f"the limit of {MAX_TRACKS} live tracks is reached; no more are started")
+        if self.image.long_gaps >= LONG_GAPS:
+            found.append("frames lie more than max_coast_time apart, so no track lasts")
         if self._oversize:
             found.append(self._oversize)
         if self.surroundings.depth_problem:
@@ -127,6 +128,7 @@ class TrackingStage:
     ) -> WorldTracks | None:
         view = self._view(stamp, frame_id)
         if view is None:
+            self._world.lose_view()
             self.image.step(found, stamp)
             return None
         width, height = view.camera.size
@@ -154,7 +156,10 @@ class TrackingStage:
         if not target.id and self._followed not in world.ids:
             distances = np.hypot(*(world.positions - world.view.pose.translation)[:, :2].T)
             eligible = (world.unseen == 0) & (
-                (world.classes == target.class_name) | (not target.class_name)
+                np.array(
+                    [target.class_name.lower() in ("", name.lower()) for name in world.classes],
+                    dtype=bool,
+                )
             )
             rows = eligible.nonzero()[0]
             self._followed = int(world.ids[rows[distances[rows].argmin()]]) if len(rows) else 0

@@ -1,11 +1,12 @@
 """The tracker as Python programs use it."""
 
+import warnings
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from vot_tracking.timeline import Arrival
-from vot_tracking.tracking.image_tracker import ImageTracker
+from vot_tracking.errors import InputError
+from vot_tracking.tracking.image_tracker import LONG_GAPS, ImageTracker
 from vot_tracking.tracking.parameters import TrackerParameters
 from vot_tracking.tracking.screening import screen
 from vot_tracking.tracking.tracks import Tracks
@@ -46,11 +47,13 @@ class Tracker:
         """
         min_score = self._tracker.parameters.min_score
         found = screen(boxes, scores, classes, min_score)
-        arrival = self._tracker.admit(float(stamp))
-        if arrival is Arrival.STALE:
-            self._stale = found._replace(scores=found.scores.copy()), float(stamp)
-            return self._tracker.latest
-        if arrival is Arrival.RESTART:
-            self._tracker.step(*self._stale)
-        self._tracker.step(found, float(stamp))
+        try:
+            seconds = float(stamp)
+        except (TypeError, ValueError):
+            raise InputError(f"stamp must be a number of seconds, not {stamp!r}") from None
+        for frame in self._tracker.admit(seconds, (found, seconds))[1]:
+            self._tracker.step(*frame)
+        if self._tracker.long_gaps == LONG_GAPS:
+            advice = "stamps keep lying more than max_coast_time apart; are they in seconds?"
+            warnings.warn(advice, RuntimeWarning, stacklevel=2)
         return self._tracker.latest

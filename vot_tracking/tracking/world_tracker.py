@@ -32,7 +32,7 @@ ERROR_MEMORY = 0.3
 """Seconds over which lasting errors are averaged, about as long as the filter's memory."""
 SIZE_MEMORY = 3.0
 UNKNOWN_HEADING = math.pi**2 / 3
-FAR = 50.0
+UNLOCATED_DISTANCE = 50.0
 """Metres: the distance assumed for a track that has not been located."""
 
 
@@ -53,6 +53,7 @@ class WorldTracker:
         self._ego = EgoMotion()
         self._stamp = self._moved_at = -math.inf
         self._pitch_sums = np.zeros(2)
+        self._blind = False
 
     @property
     def pitch_error(self) -> float:
@@ -68,12 +69,16 @@ class WorldTracker:
             given**2 + max(driving**2, min(excess / (weight + 1e-9), MAX_PITCH_ERROR**2))
         )
 
+    def lose_view(self) -> None:
+        """Note a frame without a view, in which the boxes have had to follow the camera alone."""
+        self._blind = True
+
     def carry(self, serials: Array, boxes: Array, view: View) -> Array:
         """Where the camera's own motion since the last view has put these boxes."""
-        if self._ego.previous is None or not self._ego.has_moved(view):
+        if self._blind or self._ego.previous is None or not self._ego.has_moved(view):
             return boxes
         offsets = self._places()[0] - self._ego.previous.pose.translation[:2]
-        distances = np.full(len(serials), FAR)
+        distances = np.full(len(serials), UNLOCATED_DISTANCE)
         _, rows, known = np.intersect1d(serials, self._records["serial"], return_indices=True)
         distances[rows] = np.maximum(np.hypot(*offsets.T) - self._records["inset"], 0.3)[known]
         return self._ego.carry(serials, boxes, distances, view)
@@ -82,7 +87,7 @@ class WorldTracker:
         """Follow `roster`, whose `matches` are rows of the detections `boxes`."""
         before, dt = self._ego.previous, min(stamp - self._stamp, 1e3)
         moved = self._ego.has_moved(view)
-        self._ego.previous, self._stamp = view, stamp
+        self._ego.previous, self._stamp, self._blind = view, stamp, False
         self._moved_at = stamp if moved else self._moved_at
         alive = np.isin(self._records["serial"], roster.serials)
         self._records = self._records[alive]
@@ -120,8 +125,8 @@ class WorldTracker:
 
     def _group_of(self, name: str) -> str:
         """Each known class pools its own noise: cars do not move like people."""
-        known = name.lower() in self._sizes or name in self._parameters.filter_by_class
-        return name if known else ""
+        known = name.lower() in self._sizes or name.lower() in self._parameters.filter_by_class
+        return name.lower() if known else ""
 
     def _make_filter(self, group: str) -> Filter:
         parameters = self._parameters

@@ -12,6 +12,7 @@ from vot_tracking.geometry.view import Context
 from vot_tracking.io.bags.choice import (
     CAMERA_INFO,
     DETECTIONS,
+    IMAGES,
     TRANSFORMS,
     companions,
     first_messages,
@@ -41,6 +42,8 @@ class BagSource(Source):
         self.bag = Bag(path)
         self.topic = main_topic(self.bag, topic, needs_images=needs_images)
         self._companions = companions(self.bag, self.topic)
+        if self.bag.kinds[self.topic] == DETECTIONS:
+            self.passed_over_images = not set(IMAGES).isdisjoint(self.bag.kinds.values())
         self.length = self.bag.counts[self.topic]
         self.notes.append("reading " + ", ".join((self.topic, *self._companions)))
         kinds = {self.bag.kinds[name] for name in self._companions}
