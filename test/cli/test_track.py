@@ -88,7 +88,10 @@ def test_a_mistake_gives_one_line_and_leaves_the_output_alone(detections, argume
     result = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     assert result.returncode != 0
     assert cause in result.stderr
-    assert len(result.stderr.splitlines()) == 1
+    lines = result.stderr.splitlines()
+    if cv2.__version__.startswith("4.5."):  # It cannot be told to keep FFmpeg quiet.
+        lines = [line for line in lines if not line.startswith("[mov,")]
+    assert len(lines) == 1
     assert (folder / "out.txt").read_text() == "precious"
     assert set(folder.iterdir()) == before
 

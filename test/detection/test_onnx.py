@@ -25,7 +25,7 @@ def save_model(path, constant, probes=(), names=None):
         weights[(*pixel, *entry)] = factor
     tensors = {
         "flat": np.array([1, 3 * HEIGHT * WIDTH]),
-        "weights": weights.reshape(3 * HEIGHT * WIDTH, -1),
+        "weights": weights.reshape(3 * HEIGHT * WIDTH, -1).T,
         "constant": constant.astype(np.float32).reshape(1, -1),
         "shape": np.array([1, *constant.shape]),
     }
@@ -33,7 +33,8 @@ def save_model(path, constant, probes=(), names=None):
     graph = onnx.helper.make_graph(
         [
             node("Reshape", ["images", "flat"], ["row"]),
-            node("Gemm", ["row", "weights", "constant"], ["sum"]),
+            # OpenCV 4.5 reads the weights only when they are transposed.
+            node("Gemm", ["row", "weights", "constant"], ["sum"], transB=1),
             node("Reshape", ["sum", "shape"], ["output"]),
         ],
         "tiny",
