@@ -64,10 +64,10 @@ def generate_launch_description() -> LaunchDescription:
                 description="ros2 bag play, or vot-tracking replay, which reads ROS 1 too; "
                 "auto takes the first if it is installed.",
             ),
-            IncludeLaunchDescription(
-                PythonLaunchDescriptionSource(str(TRACKING)),
-                launch_arguments=[("use_sim_time", "true")],
+            DeclareLaunchArgument(
+                "use_sim_time", default_value="true", description="false ignores the bag's clock."
             ),
+            IncludeLaunchDescription(PythonLaunchDescriptionSource(str(TRACKING))),
             OpaqueFunction(function=create_player),
         ]
     )
