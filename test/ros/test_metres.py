@@ -123,7 +123,7 @@ def test_a_standing_and_a_walking_person_from_a_robot_that_turns_at_90_degrees_a
     assert driver.got["obstacles"][-1].width > 100
     assert driver.got["obstacles_clearing"][-1].width > 0
     assert driver.got["target"][-1].pose.position.y == pytest.approx(-3, abs=0.3)
-    for time in np.arange(11, 13.5, 0.25):
+    for time in np.arange(11, 15, 0.25):
         driver.frame(weaving, [], time)
     deleted = {
         (m.ns, m.id)
