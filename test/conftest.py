@@ -8,6 +8,9 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
+# Humble always checks the types of a message's fields; later distributions only when asked.
+os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
+
 ROOT = Path(__file__).resolve().parents[1]
 
 

@@ -28,12 +28,14 @@ class Rig:
         self.processes = []
         self.diagnostics = self.collect(DiagnosticArray, "/diagnostics")
 
-    def start(self, name, parameters=None, arguments=()):
+    def start(self, name, parameters=None, arguments=(), namespace=""):
+        """`namespace` is below the rig's own."""
+        namespace = f"{self.namespace}/{namespace}".rstrip("/")
         with self.log_path.open("a") as log:
             process = start_node(
                 name,
                 parameters or {},
-                ["-r", f"__ns:={self.namespace}", *arguments],
+                ["-r", f"__ns:={namespace}", *arguments],
                 stdout=log,
                 stderr=subprocess.STDOUT,
             )

@@ -1,4 +1,4 @@
-"""The installed launch file, started by the real `ros2 launch`."""
+"""The installed launch files, started by the real `ros2 launch`."""
 
 import contextlib
 import os
@@ -9,6 +9,7 @@ import subprocess
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 pytest.importorskip("launch_ros", reason="launch_ros is not installed")
@@ -21,8 +22,14 @@ from lifecycle_msgs.srv import GetState
 from rcl_interfaces.srv import GetParameters
 from rclpy.executors import SingleThreadedExecutor
 from sensor_msgs.msg import Image
+from vision_msgs.msg import Detection2DArray
 
-COMMAND = ["ros2", "launch", "vot_tracking", "tracking.launch.py"]
+from test.ros.cameras import SQUARE_TOPS, assert_no_crosstalk, picture
+from vot_tracking.boxes import Detections
+from vot_tracking.io.messages import detections_message, image_message, seconds
+
+TRACKING = ["ros2", "launch", "vot_tracking", "tracking.launch.py"]
+REPLAY = ["ros2", "launch", "vot_tracking", "replay.launch.py"]
 NODES = ("detector_node", "tracker_node", "overlay_node")
 PROFILE_VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
 TIMEOUT = 60.0
@@ -40,13 +47,9 @@ def share():
 
 
 @pytest.fixture(autouse=True)
-def private_network(share, monkeypatch, tmp_path):
-    monkeypatch.setenv("ROS_DOMAIN_ID", str(1 + os.getpid() % 100))
-    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-    monkeypatch.setenv("ROS_LOCALHOST_ONLY", "1")
+def private_network(share, ros, monkeypatch, tmp_path):
+    """`ros` has chosen the domain, and confined it to this computer."""
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
-    for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
-        monkeypatch.delenv(name, raising=False)
     for name in PROFILE_VARIABLES:
         monkeypatch.setenv(name, str(share / "config" / "fastdds_loopback.xml"))
 
@@ -104,10 +107,10 @@ def observer(private_network):
 
 
 @contextlib.contextmanager
-def launched(*arguments):
-    """Run the launch file, then press Ctrl-C and require a clean exit."""
+def launched(*arguments, command=TRACKING):
+    """Run the launch file, then press Ctrl-C unless it has ended, and require a clean exit."""
     process = subprocess.Popen(
-        [*COMMAND, *arguments],
+        [*command, *arguments],
         # The launch file is to choose the profile.
         env={name: value for name, value in os.environ.items() if name not in PROFILE_VARIABLES},
         stdin=subprocess.DEVNULL,
@@ -117,9 +120,10 @@ def launched(*arguments):
         start_new_session=True,
     )
     try:
-        yield
+        yield process
     finally:
-        os.killpg(process.pid, signal.SIGINT)
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGINT)
         try:
             output = process.communicate(timeout=TIMEOUT)[0]
         except subprocess.TimeoutExpired:
@@ -171,17 +175,92 @@ def test_nodes_wait_without_autostart(observer):
             assert not observer.parameter(f"/waiting/{node}", "autostart").bool_value
 
 
+def test_the_detector_and_the_other_topics_follow_their_arguments(observer):
+    topics = {"camera_info_topic": "/camera/info", "depth_topic": "/camera/range"}
+    with launched(*map(":=".join, topics.items()), "detector:=mean_shift", "overlay:=false"):
+        for topic in topics.values():
+            observer.wait_for_subscribers(topic, {"tracker_node"})
+        assert observer.parameter("/detector_node", "detector").string_value == "mean_shift"
+
+
+def test_two_cameras_in_two_namespaces_do_not_mix(rig):
+    with (
+        launched(f"namespace:={rig.namespace}/front", "overlay:=false"),
+        launched(f"namespace:={rig.namespace}/rear", "overlay:=false"),
+    ):
+        assert_no_crosstalk(rig)
+
+
+def test_the_ros2_command_sets_parameters_and_states_and_shows_topics(observer):
+    def ros2(*arguments):
+        # Fast DDS repeats a missed announcement after 3 s.
+        command = ["ros2", *arguments, "--no-daemon", "--spin-time", "4"]
+        result = subprocess.run(
+            command, capture_output=True, text=True, timeout=TIMEOUT, check=False
+        )
+        return result.stdout + result.stderr
+
+    node = "/shell/tracker_node"
+    with launched("namespace:=shell", "tracker_only:=true", "overlay:=false"):
+        observer.wait_for_state(node, "active")
+        assert "successful" in ros2("param", "set", node, "filter", "ufir")
+        assert "failed" in ros2("param", "set", node, "filter", "absent")
+        # Given the type, echo waits for the topic to be discovered.
+        diagnostics = ("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
+        assert "value: ufir" in ros2("topic", "echo", "--once", *diagnostics)
+        assert "successful" in ros2("lifecycle", "set", node, "deactivate")
+        observer.wait_for_state(node, "inactive")
+
+
+def test_replay_tracks_a_bag_on_its_clock_and_ends_with_it(rig, tmp_path):
+    from test import bags
+
+    images = [
+        image_message(bags.FACTORY, bags.header(index / 20), picture(SQUARE_TOPS["rear"], index))
+        for index in range(60)
+    ]
+    bags.record(tmp_path / "bag", (("/camera/raw", n / 20, item) for n, item in enumerate(images)))
+    answers = rig.collect(Detection2DArray, "tracks")
+    arguments = (f"bag:={tmp_path / 'bag'}", "player:=builtin", "image_topic:=/camera/raw")
+    with launched(*arguments, f"namespace:={rig.namespace}", command=REPLAY) as process:
+        rig.wait(lambda: process.poll() is not None, TIMEOUT)
+
+    assert seconds(answers[-1].header.stamp) == pytest.approx(bags.EPOCH + 59 / 20, abs=1e-3)
+    assert len(answers[-1].detections) == 2
+    assert bags.EPOCH <= rig.diagnostics[-1].header.stamp.sec <= bags.EPOCH + 3
+
+
+def test_replay_loops_over_recorded_detections_at_the_given_rate(rig, observer, tmp_path):
+    from test import bags
+
+    box = Detections(np.array([[10.0, 10, 50, 90]]), np.ones(1), np.array(["person"], dtype=object))
+    records = [
+        ("/boxes", stamp, detections_message(bags.FACTORY, bags.header(stamp), box))
+        for stamp in np.arange(0, 2 * TIMEOUT, 2.0).tolist()
+    ]
+    bags.record(tmp_path / "bag", records)
+    answers = rig.collect(Detection2DArray, "tracks")
+    player = (f"bag:={tmp_path / 'bag'}", "player:=builtin", "loop:=true", "rate:=60")
+    nodes = ("tracker_only:=true", "overlay:=false", "detections_topic:=/boxes")
+    with launched(
+        *player, *nodes, "use_sim_time:=false", f"namespace:={rig.namespace}", command=REPLAY
+    ):
+        rig.wait(lambda: any(np.diff([item.header.stamp.sec for item in answers]) < 0), TIMEOUT)
+        assert not observer.parameter(f"{rig.namespace}/tracker_node", "use_sim_time").bool_value
+
+
 @pytest.mark.parametrize(
-    ("argument", "reason"),
+    ("command", "reason"),
     [
-        ("params_file:=absent.yaml", "absent.yaml does not exist"),
-        ("overlay:=maybe", "overlay must be true or false"),
+        ([*TRACKING, "params_file:=absent.yaml"], "absent.yaml does not exist"),
+        ([*TRACKING, "overlay:=maybe"], "overlay must be true or false"),
+        ([*REPLAY, "bag:=absent"], "bag absent does not exist"),
+        ([*REPLAY, "bag:=.", "loop:=maybe"], "loop must be true or false"),
+        ([*REPLAY, "bag:=.", "player:=other"], "rosbag2"),
     ],
 )
-def test_bad_argument_is_refused_with_the_reason(argument, reason):
-    result = subprocess.run(
-        [*COMMAND, argument], capture_output=True, text=True, timeout=TIMEOUT, check=False
-    )
+def test_bad_argument_is_refused_with_the_reason(command, reason):
+    result = subprocess.run(command, capture_output=True, text=True, timeout=TIMEOUT, check=False)
 
     assert result.returncode != 0
     assert reason in result.stdout + result.stderr

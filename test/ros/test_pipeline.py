@@ -16,6 +16,7 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import CompressedImage, Image, PointCloud2, RegionOfInterest
 from vision_msgs.msg import Detection2DArray
 
+from test.ros.cameras import assert_no_crosstalk
 from test.ros.rig import figures
 from vot_tracking.boxes import iou
 from vot_tracking.cli.main import main
@@ -64,6 +65,13 @@ def test_the_nodes_give_the_command_lines_tracks(rig, tmp_path):
     points = np.frombuffer(cloud.data, dtype=layout)
     assert set(points.dtype.names) >= set(rows[0]) - {"class"}
     assert points["vcx"] == pytest.approx([float(row["vcx"]) for row in expected], abs=0.05)
+
+
+def test_two_cameras_in_two_namespaces_do_not_mix(rig):
+    for namespace in ("front", "rear"):
+        rig.start("detector_node", namespace=namespace)
+        rig.start("tracker_node", namespace=namespace)
+    assert_no_crosstalk(rig)
 
 
 def test_the_detector_follows_cameras_that_come_and_go(rig):
