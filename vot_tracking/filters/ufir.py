@@ -81,7 +81,8 @@ class UfirFilter(EstimatingFilter):
         step, settings = self.step, self.settings
         if abs(step - self._planned_step) < 0.05 * step:
             return
-        self._planned_step, psi = step, self._correlation(step)
+        psi = self._correlation(step)
+        self._planned_step, self._planned_psi = step, psi
         timed = settings.horizon_time and min(max(round(settings.horizon_time / step), 2), 4096)
         self.horizon = int(
             settings.horizon or timed or optimal_horizon(self.model, step, self.Q, self.R, psi)
@@ -189,3 +190,21 @@ class ColouredUfirFilter(UfirFilter):
     """The same fit to the differenced measurements z = y - ψ·y_last (Algorithm 2)."""
 
     white, coloured = False, True
+    per_target = (*UfirFilter.per_target, "error")
+    error: Array
+    """What is left of the last measurement's error, and so will be in the next one."""
+
+    def _start(self, new: dict[str, Array], z: Array) -> None:
+        super()._start(new, z)
+        new["error"] = np.zeros(z.shape)
+
+    def _predict(self, dt: float, F: Array) -> None:
+        super()._predict(dt, F)
+        self.error = self.error * self._planned_psi ** (dt / self._planned_step)
+
+    def _update(self, measured: Measurements) -> None:
+        super()._update(measured)
+        self.error = np.where(measured.trust, measured.z - applied(self.H, self.x), self.error)
+
+    def _denoised(self) -> Array:
+        return applied(self.H, self.x) + self.error
