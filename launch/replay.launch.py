@@ -24,13 +24,20 @@ STARTUP_TIME = "3"
 """Seconds that rosbag2 waits for the nodes to connect."""
 
 
+def check_arguments(context: LaunchContext) -> None:
+    """Refuse bad arguments before any node starts; a later error would leave the nodes running."""
+    arguments = context.launch_configurations
+    bag = Path(arguments["bag"]).expanduser()
+    if not bag.exists():
+        raise FileNotFoundError(f"bag {bag} does not exist")
+    runpy.run_path(str(TRACKING))["switch"](arguments, "loop")
+
+
 def create_player(context: LaunchContext) -> list[ExecuteProcess]:
     """Return the process that plays the bag, and ends the launch when it is done."""
     arguments = context.launch_configurations
     tracking = runpy.run_path(str(TRACKING))
     bag, player = Path(arguments["bag"]).expanduser(), arguments["player"]
-    if not bag.exists():
-        raise FileNotFoundError(f"bag {bag} does not exist")
     if player == "rosbag2" or (player == "auto" and importlib.util.find_spec("ros2bag")):
         # --clock takes an optional number, so it must not stand before the path.
         command = ["ros2", "bag", "play", str(bag), "--delay", STARTUP_TIME, "--clock"]
@@ -67,6 +74,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument(
                 "use_sim_time", default_value="true", description="false ignores the bag's clock."
             ),
+            OpaqueFunction(function=check_arguments),
             IncludeLaunchDescription(PythonLaunchDescriptionSource(str(TRACKING))),
             OpaqueFunction(function=create_player),
         ]

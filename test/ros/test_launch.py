@@ -264,6 +264,7 @@ def test_bad_argument_is_refused_with_the_reason(command, reason):
 
     assert result.returncode != 0
     assert reason in result.stdout + result.stderr
+    assert "process started" not in result.stdout
 
 
 @pytest.mark.parametrize(
