@@ -13,14 +13,14 @@ LONGEST = 512
 
 
 def optimal_horizon(model: Model, step: float, Q: Array, R: Array, psi: Array) -> int:
-    """N_opt = sqrt(12 σ_v / (τ² σ_w)), rounded down, for the axis that needs the shortest.
+    """N_opt = sqrt(12 σ_v / (τ² σ_w)), rounded down, as the geometric mean over the axes.
 
     τ² σ_w / 2 is how far one step's noise moves the measurement, which any model can tell.
     For a coloured error σ_v is that of its slow part, σ_ξ / (1 - ψ).
     """
     moved = diagonal(sandwich(model.H, model.process_covariance(step, Q))).mean(axis=0)
     slow = diagonal(R).mean(axis=0) * (1 + psi) / (1 - psi)
-    ratio = float((slow / np.maximum(moved, 1e-200)).min())
+    ratio = math.exp(np.log(slow / np.maximum(moved, 1e-200)).mean())
     return min(max(int(math.sqrt(6 * math.sqrt(ratio))), model.taps - 1, 2), LONGEST)
 
 

@@ -63,14 +63,14 @@ class DetectorNode(ManagedNode[DetectorNodeParameters]):
         """Go through the parameters, so that they show what is being followed."""
         empty = not (box.width and box.height)
         target = "" if empty else f"{box.x_offset},{box.y_offset},{box.width},{box.height}"
-        changes = {"detector": "mean_shift", "mean_shift.target": target}
+        changes = {"mean_shift.target": target} | ({} if empty else {"detector": "mean_shift"})
         outcome = self.set_parameters_atomically(
             [Parameter(name, value=value) for name, value in changes.items()]
         )
-        if outcome.successful:
-            self._stage.restart()  # The same box again may hold another target.
-        else:
+        if not outcome.successful:
             self.health.note("target", f"select_target: {outcome.reason}")
+        elif not empty:
+            self._stage.restart()  # The same box again may hold another target.
 
     def _on_process_noise(self, message: Float64) -> None:
         if math.isfinite(message.data):
