@@ -32,6 +32,9 @@ MISFIT = 0.03
 """The relative error that remains in a lag's variance however many samples there are."""
 RANGE = 1e7
 """How far from typical a variance may go; it keeps a noiseless target's covariance definite."""
+FAINT_MOTION = 0.4
+EXTRA_LAGS = 2
+"""Added for good once noisy data leaves motion less than that share of the longest lag."""
 ITERATIONS = 2
 
 
@@ -100,6 +103,10 @@ class NoiseFit:
             self._logs = np.where(free, moved, self._logs)
         if self._free[Q]:
             self._raise_q(squares, motion, total, weights)
+            if variogram.settled and not variogram.extra_lags and counts[-1].min() > 50:
+                noisy = (total[0] > np.exp(self._prior[WHITE])).all()
+                faint = (terms[Q, -1] / total[-1]).min() < FAINT_MOTION
+                variogram.extra_lags = EXTRA_LAGS if noisy and faint else 0
         # The mean of an uncertain q lies above its most likely logarithm, and too small a q
         # costs far more than too large a one.
         self._doubt[Q] = np.minimum(np.linalg.inv(hessian)[..., Q, Q], 1.0) * self._free[Q]

@@ -38,6 +38,8 @@ class Variogram:
         """Each entry is a measurement and, after it, its variance scale."""
         # Settled and recent sums of: samples, squares, motion coefficients and tap spacings.
         self._sums = np.zeros((2, 4, len(LAGS), m, model.axes))
+        self.extra_lags = 0
+        """Longer lags, for motion that the usual ones cannot see beneath the noise."""
         self._calm = 0.0
         self._taps = LAGS[:, None] * np.arange(model.taps)
 
@@ -48,7 +50,8 @@ class Variogram:
 
     def lag_count(self, step: float) -> int:
         """How many of `LAGS` are used at this time step."""
-        return max(FEWEST_LAGS, int(LAGS.searchsorted((LONGEST_LAG + TIME_SLACK) / step)))
+        usual = max(FEWEST_LAGS, int(LAGS.searchsorted((LONGEST_LAG + TIME_SLACK) / step)))
+        return min(usual + self.extra_lags, len(LAGS))
 
     def reach(self, lags: int) -> int:
         """How many steps back the first `lags` lags look."""
