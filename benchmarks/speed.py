@@ -14,7 +14,8 @@ from benchmarks.sequences import load_row
 from vot_tracking.arrays import Array
 from vot_tracking.filters.registry import FILTERS
 
-REPEATS = 3
+TURN = 25
+"""Frames."""
 Maker = Callable[[float], Contender]
 
 
@@ -59,32 +60,30 @@ def workloads(warm_up: int) -> dict[str, list[Clip]]:
     }
 
 
-def mean_time(make: Maker, clips: list[Clip]) -> float:
-    """Milliseconds for each update."""
-    times = []
+def mean_times(makers: list[Maker], clips: list[Clip]) -> Array:
+    """Each one's milliseconds an update. They take short turns, so all meet the same machine."""
+    spent, count = np.zeros(len(makers)), sum(len(clip.frames) - clip.warm_up for clip in clips)
     for clip in clips:
-        contender = make(clip.rate)
-        for index, frame in enumerate(clip.frames):
-            prepared, started = contender.prepare(*frame), time.perf_counter()
-            contender.update(prepared)
-            if index >= clip.warm_up:
-                times.append(time.perf_counter() - started)
-    return 1e3 * float(np.mean(times))
+        contenders = [make(clip.rate) for make in makers]
+        for start in range(0, len(clip.frames), TURN):
+            for place, contender in enumerate(contenders):
+                for index, frame in enumerate(clip.frames[start : start + TURN], start):
+                    prepared, started = contender.prepare(*frame), time.perf_counter()
+                    contender.update(prepared)
+                    spent[place] += (time.perf_counter() - started) * (index >= clip.warm_up)
+    return 1e3 * spent / count
 
 
 def race(makers: dict[str, Maker], loads: dict[str, list[Clip]]) -> dict[str, Array]:
-    """Each one's best time on each load. They take turns, so that all meet the same machine."""
-    rounds = [
-        [[mean_time(make, clips) for make in makers.values()] for clips in loads.values()]
-        for _ in range(REPEATS)
-    ]
-    return dict(zip(makers, np.min(rounds, axis=0).T, strict=True))
+    """Each one's time on each load."""
+    times = [mean_times(list(makers.values()), clips) for clips in loads.values()]
+    return dict(zip(makers, np.transpose(times), strict=True))
 
 
 def peak_megabytes(clip: Clip) -> float:
     """The most that our tracker allocates."""
     tracemalloc.start()
-    mean_time(ours, [clip])
+    mean_times([ours], [clip])
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6

@@ -25,6 +25,7 @@ class _Transition(NamedTuple):
     decay_pairs: Array
     motion: Array
     error: Array
+    both: Array
     """What the process noise and the coloured error add to P, for unit scales."""
 
 
@@ -68,7 +69,7 @@ class AutoFilter(EstimatingFilter):
         motion[:n, :n] = self.model.process_covariance(dt, self.Q)
         error[n:, n:] = self._coloured * (1 - psi * psi)
         FF = (pairs + transposed(pairs)).reshape(size * size, -1) / 2
-        return _Transition(dt, A, FF, decay, decay * decay[:, None], motion, error)
+        return _Transition(dt, A, FF, decay, decay * decay[:, None], motion, error, motion + error)
 
     def _predict(self, dt: float, F: Array) -> None:
         self._begin_step()
@@ -78,8 +79,10 @@ class AutoFilter(EstimatingFilter):
         self.x = applied(step.F, self.x) * step.decay
         P = step.FF.dot(self.P.reshape(len(step.FF), -1)).reshape(self.P.shape)
         P *= step.decay_pairs
-        P += step.motion * self.motion_scale
-        P += step.error * self.variance_scale
+        if self.motion_scale is self.variance_scale:
+            P += step.both * self.motion_scale
+        else:
+            P += step.motion * self.motion_scale + step.error * self.variance_scale
         self.P = P
 
     def _update(self, measured: Measurements) -> None:

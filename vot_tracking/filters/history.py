@@ -44,8 +44,8 @@ class History:
 
     def write(self, values: Array, targets: Array) -> None:
         """Store the entries (..., N) in the newest row, for the `targets` (N,) that are not 0."""
-        rows = targets.nonzero()[0]
-        self._data[self._head][..., self._columns.take(rows)] = values.take(rows, axis=-1)
+        rows, newest = targets.nonzero()[0], self._data[self._head]
+        newest.T[self._columns.take(rows)] = values.T.take(rows, axis=0)
 
     def add(self, values: Array) -> None:
         """Append targets whose past is blank and whose newest entries are `values`."""

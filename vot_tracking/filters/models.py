@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from vot_tracking.arrays import Array
 from vot_tracking.errors import InputError
 
+_IDENTITY = np.eye(2)
+
 
 class Differences(NamedTuple):
     """Weighted sums of measurements in which the state cancels, so that only noise is left."""
@@ -69,7 +71,9 @@ class ConstantVelocity(Model):
 
     def transition(self, dt: float) -> Array:
         """F over `dt` seconds."""
-        return np.array([[1.0, dt], [0.0, 1.0]])
+        F = _IDENTITY.copy()
+        F[0, 1] = dt
+        return F
 
     def noise_map(self, dt: float) -> Array:
         """The integral of white acceleration over `dt`."""

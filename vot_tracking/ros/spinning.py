@@ -1,5 +1,6 @@
 """Running one node as a process, until Ctrl-C."""
 
+import gc
 import signal
 import traceback
 from collections.abc import Callable
@@ -30,6 +31,8 @@ def run_node(make: Callable[[], ManagedNode[Any]]) -> int:
         try:
             node = make()
             node.start()
+            # A full collection over all that NumPy, SciPy and ROS have loaded stalls a frame.
+            gc.freeze()
             _spin(node, stop.is_set)
             node.destroy_node()
         except VotError as error:

@@ -70,7 +70,7 @@ _BASE = (
 _AREA, _BONUS, _LOG_HEIGHT = 8, 9, 10
 _PRECISION, _REACH = slice(11, 16), slice(16, 18)
 _FACTOR, _LEAST_OVERLAP = 11, 12
-_FOR_STRONG, _FOR_WEAK = np.array([[[PRECEDENCE], [0]], [[1], [WEAK_OVERLAP]]])
+_BY_STRENGTH = np.array([[1, PRECEDENCE], [WEAK_OVERLAP, 0]])
 
 
 def associate(
@@ -132,14 +132,15 @@ def _describe_boxes(found: Screened, quality: Array) -> Array:
     np.multiply(table[WIDTH], table[HEIGHT], out=table[_AREA])
     np.log(table[HEIGHT], out=table[_LOG_HEIGHT])
     np.add(DETECTION_QUALITY_WEIGHT * quality, _BASE, out=table[_BONUS])
-    table[_FACTOR:] = np.where(quality >= STRONG, _FOR_STRONG, _FOR_WEAK)
+    _BY_STRENGTH.take(quality >= STRONG, axis=1, out=table[_FACTOR:], mode="clip")
     return table
 
 
 def _gains(tracks: Array, boxes: Array) -> Array:
     """For tables that broadcast against each other; 0 for a pair that is ruled out."""
     residuals = np.abs(boxes[: _LOG_HEIGHT + 1] - tracks[: _LOG_HEIGHT + 1])
-    distances = np.square(residuals[BOX.start : FOOT + 1]) * tracks[_PRECISION]
+    distances = np.square(residuals[BOX.start : FOOT + 1])
+    distances *= tracks[_PRECISION]
     costs = _TAIL_WEIGHTS.dot(np.log1p(_TAILS.dot(distances.reshape(5, -1)))).reshape(
         distances.shape[1:]
     )
@@ -147,9 +148,9 @@ def _gains(tracks: Array, boxes: Array) -> Array:
         np.minimum(tracks[FAR], boxes[FAR]) - np.maximum(tracks[NEAR], boxes[NEAR]), 0.0
     )
     shared = sides[0] * sides[1]
-    areas, bonuses = tracks[_AREA:_LOG_HEIGHT] + boxes[_AREA:_LOG_HEIGHT]
-    overlaps = shared / (areas - shared)
-    gains = bonuses + OVERLAP_WEIGHT * overlaps - costs - HEIGHT_WEIGHT * residuals[_LOG_HEIGHT]
+    sums = tracks[_AREA:_LOG_HEIGHT] + boxes[_AREA:_LOG_HEIGHT]
+    overlaps = shared / (sums[0] - shared)
+    gains = sums[1] + OVERLAP_WEIGHT * overlaps - costs - HEIGHT_WEIGHT * residuals[_LOG_HEIGHT]
     near = residuals[CENTRE] <= tracks[_REACH]
     return np.maximum(gains, 0.0) * (
         boxes[_FACTOR] * (near[0] & near[1] & (overlaps >= boxes[_LEAST_OVERLAP]))

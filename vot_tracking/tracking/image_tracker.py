@@ -115,7 +115,8 @@ class ImageTracker:
         """Take the detections of a frame that was admitted. `latest` then holds the tracks."""
         roster, births, parameters = self.roster, self.births, self.parameters
         dt = min(stamp - self.latest.stamp, 2 * parameters.max_coast_time + 1)
-        self.counts["invalid boxes"] += found.invalid
+        if found.invalid:
+            self.counts["invalid boxes"] += found.invalid
         quality, unclaimed = births.weigh(found, stamp, dt, parameters)
         if len(quality) and (self._next_id <= MANY_TRACKS or births.open_to_all):
             self._extent.observe(found.features[EDGES])
@@ -178,7 +179,8 @@ class ImageTracker:
             excess = filters.estimate()[0]
             excess[0, SIZE] -= roster.sizes
             excess[:, CENTRE] = 0.0
-            filters.shift(excess * (hidden * math.expm1(-dt / SIZE_DECAY_TIME)))
+            excess *= np.where(hidden, math.expm1(-dt / SIZE_DECAY_TIME), 0.0)
+            filters.shift(excess)
         if self.latest.stamp > -math.inf:
             filters.predict(dt)
         mean, S = filters.expected()
@@ -216,7 +218,7 @@ class ImageTracker:
         roster.record(seen, z[SIZE], quality, scores, stamp, stamp - self.latest.stamp)
         roster.matches = np.where(seen, found.rows.take(chosen), -1)
         trust = seen / np.maximum(1 + DISTRUST * FULL_TRUST - DISTRUST * quality, 1.0)
-        scale = np.square(heights) * _AXES
+        scale = np.square(heights)[None].repeat(4, axis=0)
         self._filters.update(Measurements(z[None], trust, scores), scale, scale)
 
     def _start(self, found: Screened, quality: Array, new: Candidates, stamp: float) -> None:

@@ -66,8 +66,7 @@ def report(
     rows = (roster.ids * (certain | seen)).nonzero()[0]
     covariances = P.take(rows, axis=-1).reshape(16, len(rows))
     least = parameters.error_floor**2 * _floor_units(units.take(rows), filters.main.jitter)
-    for variances in covariances[:2]:
-        np.hypot(variances, least, out=variances)
+    np.hypot(covariances[:2], least, out=covariances[:2])
     return Tracks(
         stamp=stamp,
         ids=roster.ids.take(rows),

@@ -4,9 +4,8 @@ import numpy as np
 
 from vot_tracking.arrays import Array, no_indices
 
-SIZE_MEMORY = 1.0
-QUALITY_MEMORY = 1.0
-"""Seconds."""
+MEMORY = 1.0
+"""Seconds over which a track's size and score are averaged."""
 
 
 class Roster:
@@ -32,7 +31,8 @@ class Roster:
         """The usual width and height: a slow average, which a partial occlusion hardly moves."""
         self.quality = numbers[2]
         """The usual score, relative to the detector's level."""
-        self.scores, self.hits, self.born, self.last_seen = numbers[3:]
+        self.scores, self.hits = numbers[3], numbers[4]
+        self.born, self.last_seen = numbers[5], numbers[6]
 
     def add(
         self,
@@ -73,10 +73,8 @@ class Roster:
         """Take each track's detection into its averages, where it was `seen`."""
         self.hits += seen
         # A young track's averages are over its life so far.
-        young = 1 / self.hits
-        self.sizes += (sizes - self.sizes) * (np.maximum(young, dt / (dt + SIZE_MEMORY)) * seen)
-        self.quality += (quality - self.quality) * (
-            np.maximum(young, dt / (dt + QUALITY_MEMORY)) * seen
-        )
+        shares = seen / np.minimum(self.hits, 1 + MEMORY / dt)
+        self.sizes += (sizes - self.sizes) * shares
+        self.quality += (quality - self.quality) * shares
         np.copyto(self.scores, scores, where=seen)
         self.last_seen[seen] = stamp
