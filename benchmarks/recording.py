@@ -63,7 +63,7 @@ def same_tracks(folder: Path) -> Iterator[list[object]]:
 
 
 def recovery(folder: Path) -> Iterator[list[object]]:
-    """Seconds from starting the new process, or making the new publisher, to the first track."""
+    """Seconds until a restarted publisher is seen, and from then to the first track."""
     frames = video().frames()
     with closing(Rig(folder)) as rig:
         processes = {name: rig.start(name) for name in NODES}
@@ -77,24 +77,31 @@ def recovery(folder: Path) -> Iterator[list[object]]:
                 image_message(FACTORY, make_header(FACTORY, time.time(), ""), next(frames).image)
             )
 
-        def await_tracks() -> str:
-            since = time.time()
+        def publishers(topic: str) -> set[bytes]:
+            found = rig.node.get_publishers_info_by_topic(f"{rig.namespace}/{topic}")
+            return {bytes(item.endpoint_gid) for item in found}
+
+        def await_tracks(topic: str, known: set[bytes]) -> list[str]:
+            started = time.time()
+            rig.wait(lambda: publishers(topic) - known, meanwhile=shoot)
+            returned = time.time()
             rig.wait(
-                lambda: any(m.detections and seconds(m.header.stamp) > since for m in answers),
+                lambda: any(m.detections and seconds(m.header.stamp) > started for m in answers),
                 meanwhile=shoot,
             )
-            return f"{time.time() - since:.2f}"
+            return [f"{returned - started:.2f}", f"{time.time() - returned:.2f}"]
 
-        await_tracks()
-        for name, process in processes.items():
+        await_tracks("tracks", set())
+        for (name, process), topic in zip(processes.items(), ("detections", "tracks"), strict=True):
+            known = publishers(topic)
             process.send_signal(signal.SIGKILL)
             process.wait()
             rig.start(name)
-            yield [f"`{name}`", await_tracks()]
+            yield [f"`{name}`", *await_tracks(topic, known)]
         rig.node.destroy_publisher(cameras[-1])
         rig.spin(3.0)
         cameras.append(rig.node.create_publisher(Image, "image", qos_profile_sensor_data))
-        yield ["the camera, back as best effort", await_tracks()]
+        yield ["the camera, back as best effort", *await_tracks("image", set())]
 
 
 def main() -> None:
@@ -102,7 +109,11 @@ def main() -> None:
     isolate_dds()
     rclpy.init(args=[])
     with tempfile.TemporaryDirectory() as folder:
-        print_table("Recovery", ["restarted", "seconds"], recovery(Path(folder)))
+        print_table(
+            "Recovery",
+            ["restarted", "until it is back (s)", "then until tracks (s)"],
+            recovery(Path(folder)),
+        )
         header = ["input", "frames", "with the video's ids", "greatest difference (px)"]
         print_table("The same tracks", header, same_tracks(Path(folder)))
 
