@@ -30,7 +30,9 @@ FILTERS = {
 
 def detect(motion: str, light: str, seed: int) -> Array:
     """(frames, 2): the centre of each frame's largest box, or NaN."""
-    stage = DetectionStage(DetectorParameters(background=BackgroundParameters(model="first_frame")))
+    stage = DetectionStage(
+        DetectorParameters(background=BackgroundParameters(model="first_frame", threshold=30))
+    )
     centres = []
     for number, image in enumerate(film(path(motion), LIGHTS[light], seed)):
         boxes = centred(stage.detect(image, number / RATE).boxes)
