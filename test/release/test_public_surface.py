@@ -1,6 +1,7 @@
 """What users may rely on. Names can be added here, and never changed or taken away."""
 
 import dataclasses
+import importlib
 import inspect
 
 import pytest
@@ -62,6 +63,13 @@ PARAMETERS = {
         autostart max_queue_delay image_transport trail_time
     """,
 }
+RECIPE_IMPORTS = {
+    "boxes": "Detections from_top_left",
+    "detection.detector": "Detector",
+    "filters.filter": "Filter",
+    "filters.stacked": "applied corrected",
+    "parameters": "Parameters parameter",
+}
 FLAGS = {
     "track": "--output --camera --camera-pose --topic --filter --detector --target --fps --params",
     "demo": "--output --no-ros --filter --detector --target --fps --params",
@@ -75,33 +83,71 @@ def words(text):
 
 
 def test_the_exported_names():
-    assert set(vot_tracking.__all__) == words("Tracker Tracks VotError InputError ParameterError")
-    assert set(filters.__all__) == words(
+    assert set(vot_tracking.__all__) >= words("Tracker Tracks VotError InputError ParameterError")
+    assert set(filters.__all__) >= words(
         "make_filter Bank LinearModel ConstantVelocity estimate_noise NoiseEstimate"
+    )
+    assert all(
+        hasattr(module, name) for module in (vot_tracking, filters) for name in module.__all__
+    )
+
+
+def accepts_old_calls(function, released):
+    """Whether each released argument keeps its place and default, and new ones are optional."""
+    old = inspect.signature(eval(f"lambda {released}: None")).parameters
+    new = {
+        name: item.replace(annotation=item.empty)
+        for name, item in inspect.signature(function).parameters.items()
+    }
+    positional = [name for name, item in old.items() if item.kind is item.POSITIONAL_OR_KEYWORD]
+    added = [item for name, item in new.items() if name not in old]
+    return (
+        all(new.get(name) == item for name, item in old.items())
+        and list(new)[: len(positional)] == positional
+        and all(item.default is not item.empty for item in added)
     )
 
 
 @pytest.mark.parametrize("function", SIGNATURES)
 def test_the_signatures(function):
-    bare = [p.replace(annotation=p.empty) for p in inspect.signature(function).parameters.values()]
-    assert str(inspect.Signature(bare)) == f"({SIGNATURES[function]})"
+    assert accepts_old_calls(function, SIGNATURES[function])
+
+
+@pytest.mark.parametrize(
+    ("function", "accepted"),
+    [
+        (lambda a, b=1, *, c, d=None: None, True),
+        (lambda a, *, c: None, False),
+        (lambda a, b=2, *, c: None, False),
+        (lambda a, d=0, b=1, *, c: None, False),
+        (lambda a, b=1, *, c, d: None, False),
+    ],
+)
+def test_an_argument_may_be_added_but_not_removed_moved_or_changed(function, accepted):
+    assert accepts_old_calls(function, "a, b=1, *, c") == accepted
+
+
+@pytest.mark.parametrize("module", RECIPE_IMPORTS)
+def test_the_imports_of_the_released_recipes(module):
+    imported = importlib.import_module(f"vot_tracking.{module}")
+    assert words(RECIPE_IMPORTS[module]) <= set(dir(imported))
 
 
 @pytest.mark.parametrize("kind", MEMBERS)
 def test_the_members(kind):
     fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
     names = {name for name in dir(kind) if not name.startswith("_")} | {f.name for f in fields}
-    assert names == words(MEMBERS[kind])
+    assert names >= words(MEMBERS[kind])
 
 
 def test_the_filters_detectors_topics_and_parameters():
-    assert set(FILTERS) == words("auto kf akf_als cmn_kf ufir cmn_ufir akf_f akf_qr akf_fqr")
-    assert set(DETECTORS) == words("background mean_shift onnx")
-    assert set(TOPICS) == words(
+    assert set(FILTERS) >= words("auto kf akf_als cmn_kf ufir cmn_ufir akf_f akf_qr akf_fqr")
+    assert set(DETECTORS) >= words("background mean_shift onnx")
+    assert set(TOPICS) >= words(
         "tracks states process_noise tracks_3d odometry obstacles obstacles_clearing target markers"
     )
     for node, names in PARAMETERS.items():
-        assert set(NODES[node].declarations()) == words(names)
+        assert set(NODES[node].declarations()) >= words(names)
 
 
 def test_the_csv_columns():
@@ -109,7 +155,7 @@ def test_the_csv_columns():
     expected = words("id score coasting cx cy w h vcx vcy x y z vx vy")
     for state in (("cx", "cy", "vcx", "vcy"), ("x", "y", "vx", "vy")):
         expected |= {f"cov_{a}_{b}" for k, a in enumerate(state) for b in state[k:]}
-    assert set(pixel_columns(result) | world_columns(result)) == expected
+    assert set(pixel_columns(result) | world_columns(result)) >= expected
 
 
 @pytest.mark.parametrize("command", FLAGS)

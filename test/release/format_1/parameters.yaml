@@ -1,0 +1,132 @@
+# Every parameter at its default. Copy this file and keep the lines that you change.
+
+/**/detector_node:
+  ros__parameters:
+    # Configure and activate without a lifecycle manager.
+    autostart: true
+    # An overloaded node drops frames that are this much older than the newest. [s]
+    max_queue_delay: 0.15
+    # Which image topic to take; auto prefers raw if both are published.
+    image_transport: "auto"
+    # How boxes are found.
+    detector: "background"
+    # A background that adapts, or the paper's plain difference from the first frame.
+    background.model: "learning"
+    # Use threshold as it is, Otsu's, or threshold + alpha times the tracker's process noise.
+    background.threshold_mode: "fixed"
+    # The least difference that is foreground. [grey levels]
+    background.threshold: 36.0
+    # The adaptive threshold's gain, of either sign. [grey levels/(box heights²/s³)]
+    background.alpha: 10.0
+    # Smaller boxes are dropped. [px²]
+    background.min_area: 300.0
+    # Leave out what is only a darker copy of the ground.
+    background.remove_shadows: true
+    # What stays put for this long becomes background. [s]
+    background.absorb_time: 120.0
+    # An image file whose black regions are ignored; any resolution.
+    background.mask: ""
+    # Plain mean shift, with background weights, or also with one of four Kalman filters.
+    mean_shift.variant: "cbwh_akfqr"
+    # The box to follow, as LEFT,TOP,W,H counted from 0; empty for none. [px]
+    mean_shift.target: ""
+    # Let the box grow and shrink with the target.
+    mean_shift.adapt_scale: true
+    # Search ever further for a target that is hidden.
+    mean_shift.reacquire: true
+    # Describe the target by colours and edges in parts, not by one colour histogram.
+    mean_shift.use_parts: true
+    # How long the model takes to follow a change in the target's look; 0 never changes it. [s]
+    mean_shift.adaptation_time: 1.0
+    # The path of a YOLOX or YOLOv8/11 ONNX file.
+    onnx.model: ""
+    # The classes to keep, by name or number; empty for all.
+    onnx.classes: ""
+    # The model's classes in order; by default its own names, or COCO's.
+    onnx.class_names: ""
+    # Weaker boxes are dropped. Keep it low: they continue tracks.
+    onnx.min_score: 0.1
+    # Of two boxes of a class with a greater IoU, the weaker is dropped.
+    onnx.max_overlap: 0.6
+    # The input's side, if the model does not fix it. [px]
+    onnx.input_size: 640
+    # What runs the model; auto prefers ONNX Runtime where it is installed.
+    onnx.runtime: "auto"
+    # How many processor threads run the model.
+    onnx.threads: 2
+
+/**/tracker_node:
+  ros__parameters:
+    # Configure and activate without a lifecycle manager.
+    autostart: true
+    # An overloaded node drops frames that are this much older than the newest. [s]
+    max_queue_delay: 0.15
+    # The filter that estimates each track.
+    filter: "cmn_kf"
+    # Other filters for some classes, as class=filter.
+    class_filters: ""
+    # Strength of a box's random acceleration, in the image only; 0 leaves it to the filter. [box heights/s^1.5]
+    process_noise: 0.0
+    # Standard deviation of a box's error, in the image only; 0 leaves it to the filter. [box heights]
+    measurement_noise: 0.0
+    # How long a detection's error lasts, in cmn_kf and cmn_ufir; 0 estimates it. [s]
+    correlation_time: 0.0
+    # The averaging window of ufir and cmn_ufir; 0 derives it. [s]
+    horizon: 0.0
+    # Detector error too slow to tell from motion: the least published deviation. [box heights]
+    error_floor: 0.02
+    # Detections that score less are ignored.
+    min_score: 0.1
+    # The score that starts a track; weaker ones only continue it. 0 adapts it.
+    birth_score: 0.0
+    # How long a new target must be seen, unless frames are six times as far apart. [s]
+    confirmation_time: 0.02
+    # How long a hidden target keeps its id. [s]
+    max_coast_time: 2.5
+    # A hidden target is reported while its predicted centre is this certain. [box heights]
+    max_coast_error: 0.09
+    # The frame of the metric outputs: z up, and free of jumps.
+    fixed_frame: "odom"
+    # The ground is this frame's z = 0; where TF lacks it, the fixed frame's.
+    ground_frame: "base_footprint"
+    # The camera's height above the ground; 0 takes it from TF. [m]
+    camera_height: 0.0
+    # Least error of the camera's pitch; driving, or boxes at odds with it, add more. [°]
+    pitch_error: 0.1
+    # Whether the detections come from rectified images.
+    rectified: false
+    # Sizes as class=HEIGHTxLENGTHxWIDTH; the class * stands for all unknown ones. [m]
+    class_sizes: "robot=0.5x0.6x0.4"
+    # How long detections wait for a late transform or depth image. [s]
+    transform_timeout: 0.1
+    # The track to follow; 0 takes the nearest and keeps it until it is lost.
+    target.id: 0
+    # The class among which the nearest is chosen; empty for any.
+    target.class_name: ""
+    # How far ahead a footprint is swept along its path. [s]
+    obstacles.horizon: 1.0
+    # A footprint grows by this many standard deviations of its position.
+    obstacles.sigmas: 2.0
+    # The most that a footprint grows. [m]
+    obstacles.max_growth: 0.5
+    # Tracks further from the camera are left out. [m]
+    obstacles.max_range: 15.0
+    # How long a hidden target stays an obstacle. [s]
+    obstacles.max_hidden_time: 1.5
+    # The spacing of the points: the costmap's resolution, or finer. [m]
+    obstacles.resolution: 0.25
+    # The height of the points above the ground. [m]
+    obstacles.height: 0.3
+    # How long a freed cell is sent for clearing: a few costmap updates. [s]
+    obstacles.clearing_time: 1.5
+
+/**/overlay_node:
+  ros__parameters:
+    # Configure and activate without a lifecycle manager.
+    autostart: true
+    # An overloaded node drops frames that are this much older than the newest. [s]
+    max_queue_delay: 0.15
+    # Which image topic to take; auto prefers raw if both are published.
+    image_transport: "auto"
+    # The length of the trails. [s]
+    trail_time: 2.0
