@@ -18,7 +18,8 @@ from vision_msgs.msg import Detection2DArray
 
 from benchmarks.common import print_table, resident_megabytes
 from vot_tracking.evaluation.scene import DemoScene
-from vot_tracking.io.messages import image_message, make_header, seconds
+from vot_tracking.messages.factory import make_header, seconds
+from vot_tracking.messages.images import image_message
 from vot_tracking.ros.factory import FACTORY
 from vot_tracking.ros.processes import isolate_dds, start_node, stop_nodes
 

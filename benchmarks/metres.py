@@ -17,8 +17,7 @@ from vot_tracking.io.calibration import read_calibration_file, read_pose_file
 from vot_tracking.io.mot import MotSource, read_mot
 from vot_tracking.io.params_file import parse_option
 from vot_tracking.pipeline import Pipeline
-from vot_tracking.tracking.parameters import StageParameters
-from vot_tracking.tracking.stage import Result, TrackingStage
+from vot_tracking.stage import Result, StageParameters, TrackingStage
 
 UPRIGHT = np.array([[0.0, 0, 1], [-1, 0, 0], [0, -1, 0]])
 """From KITTI's first camera frame to a frame with z up."""

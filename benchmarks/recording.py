@@ -23,8 +23,10 @@ from test.bags import image_records, record
 from test.ros.rig import Rig
 from vot_tracking import Tracks
 from vot_tracking.io.inputs import open_input
-from vot_tracking.io.messages import image_message, make_header, read_tracks, seconds
 from vot_tracking.io.source import Source
+from vot_tracking.messages.detections import read_tracks
+from vot_tracking.messages.factory import make_header, seconds
+from vot_tracking.messages.images import image_message
 from vot_tracking.pipeline import Pipeline
 from vot_tracking.ros.factory import FACTORY
 from vot_tracking.ros.processes import isolate_dds

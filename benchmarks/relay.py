@@ -10,7 +10,7 @@ from sensor_msgs.msg import Image
 from vision_msgs.msg import Detection2DArray
 
 from vot_tracking.boxes import Detections
-from vot_tracking.io.messages import detections_message
+from vot_tracking.messages.detections import detections_message
 from vot_tracking.ros.factory import FACTORY
 
 BOXES = 3

@@ -117,7 +117,7 @@ _vot_install_ros_wheels() {
         wheels+=(ament-cmake-ros-core)
     fi
     wheels=("${wheels[@]/#/ros-$ros-}" catkin-pkg cmake ninja)
-    inputs="${wheels[*]} $(cksum <"$root/vot_tracking/io/message_fields.py")"
+    inputs="${wheels[*]} $(cksum <"$root/vot_tracking/messages/fields.py")"
     _vot_has_receipt ros "$inputs" && return
     if [[ $(uname -sm) != "Linux x86_64" ]]; then
         _vot_say "The ROS 2 wheels exist only for Linux on x86_64."

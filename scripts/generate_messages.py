@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Build the message packages that the ROS 2 wheels lack into the running virtual environment.
 
-The fields come from ``vot_tracking/io/message_fields.py``. A package that is already there is left
+The fields come from ``vot_tracking/messages/fields.py``. A package that is already there is left
 alone, unless this script built it from other fields or was interrupted while installing it.
 Needs a C++ compiler, and the generator wheels that ``scripts/environment.sh`` installs.
 """
@@ -17,7 +17,7 @@ import sysconfig
 import tempfile
 from pathlib import Path
 
-FIELDS_FILE = Path(__file__).resolve().parents[1] / "vot_tracking" / "io" / "message_fields.py"
+FIELDS_FILE = Path(__file__).resolve().parents[1] / "vot_tracking" / "messages" / "fields.py"
 PREFIX = Path(sys.prefix)
 LOG_TAIL_LINES = 30
 

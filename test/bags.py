@@ -9,7 +9,8 @@ from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
 
 from vot_tracking.io.bags.codec import BagFactory, ros2_types
-from vot_tracking.io.messages import image_message, make_header
+from vot_tracking.messages.factory import make_header
+from vot_tracking.messages.images import image_message
 
 FACTORY = BagFactory()
 EPOCH = 1_700_000_000

@@ -8,8 +8,7 @@ from scipy.spatial.transform import Rotation
 from vot_tracking.boxes import Detections
 from vot_tracking.geometry.camera import Calibration
 from vot_tracking.geometry.transforms import Transform
-from vot_tracking.tracking.parameters import StageParameters
-from vot_tracking.tracking.stage import TrackingStage
+from vot_tracking.stage import StageParameters, TrackingStage
 
 WIDTH, HEIGHT, FOCAL = 960, 720, 400.0
 K = (FOCAL, 0.0, WIDTH / 2, 0.0, FOCAL, HEIGHT / 2, 0.0, 0.0, 1.0)

@@ -8,12 +8,12 @@ import pytest
 from test.conftest import ROOT
 from vot_tracking.filters import Bank, ConstantVelocity
 from vot_tracking.filters.settings import FilterSettings
-from vot_tracking.geometry.sizes import KNOWN_SIZES
 from vot_tracking.io.calibration import read_pose_file
 from vot_tracking.io.params_file import read_params_file
-from vot_tracking.io.topics import TOPICS
+from vot_tracking.messages.topics import TOPICS
 from vot_tracking.node_parameters import NODES
 from vot_tracking.tracking import tracker
+from vot_tracking.world.sizes import KNOWN_SIZES
 
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
 

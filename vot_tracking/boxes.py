@@ -6,6 +6,8 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 
+BORDER = 0.004
+"""A box that ends within this share of the image from its edge is taken to be cut."""
 _TO_CENTRED = np.array([[0.5, 0, -1, 0], [0, 0.5, 0, -1], [0.5, 0, 1, 0], [0, 0.5, 0, 1]])
 _TO_CORNERS = np.linalg.inv(_TO_CENTRED)
 
@@ -48,3 +50,9 @@ def iou(first: Array, second: Array) -> Array:
     width = np.maximum(np.minimum(right, x2) - np.maximum(left, x1), 0.0)
     shared = width * np.maximum(np.minimum(bottom, y2) - np.maximum(top, y1), 0.0)
     return shared / ((right - left) * (bottom - top) + (x2 - x1) * (y2 - y1) - shared + 1e-300)
+
+
+def cut_edges(boxes: Array, size: Array) -> Array:
+    """(N, 4): whether each edge of corner boxes lies on the border of an image of this size."""
+    margin = np.maximum(BORDER * size, 1.5)
+    return np.concatenate((boxes[:, :2] <= margin, boxes[:, 2:] >= size - margin), axis=1)

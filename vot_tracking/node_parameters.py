@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from vot_tracking.detection.registry import DetectorParameters
 from vot_tracking.parameters import Parameters, parameter
-from vot_tracking.tracking.parameters import StageParameters
+from vot_tracking.stage import StageParameters
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from vot_tracking.geometry.view import Context
 from vot_tracking.io.source import Frame, Source
 from vot_tracking.node_parameters import DetectorNodeParameters, TrackerNodeParameters
 from vot_tracking.parameters import Parameters
+from vot_tracking.stage import Result, TrackingStage
 from vot_tracking.timeline import Arrival
-from vot_tracking.tracking.stage import Result, TrackingStage
 
 P = TypeVar("P", bound=Parameters)
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from vot_tracking import ParameterError
-from vot_tracking.detection.onnx_detector import OnnxDetector, OnnxParameters
+from vot_tracking.detection.onnx.detector import OnnxDetector
+from vot_tracking.detection.onnx.parameters import OnnxParameters
 
 onnx = pytest.importorskip("onnx", reason="the onnx package builds the test models")
 

@@ -56,7 +56,7 @@ def test_it_agrees_with_tf2():
     from rclpy.time import Time
 
     from test.ros.messages import transform_message
-    from vot_tracking.io.calibration import read_transform
+    from vot_tracking.messages.context import read_transform
 
     transforms, buffer = random_robot(0)[2], tf2_ros.Buffer()
     for transform in transforms:

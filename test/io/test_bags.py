@@ -14,9 +14,10 @@ from test.robot import CALIBRATION, Robot, person, weaving
 from vot_tracking.evaluation.scene import DemoScene
 from vot_tracking.io.bags.codec import ros2_types
 from vot_tracking.io.inputs import open_input
-from vot_tracking.io.messages import detections_message, image_message
 from vot_tracking.io.source import Frame
-from vot_tracking.io.topics import TOPICS
+from vot_tracking.messages.detections import detections_message
+from vot_tracking.messages.images import image_message
+from vot_tracking.messages.topics import TOPICS
 from vot_tracking.pipeline import Pipeline
 
 FORMATS = [

@@ -12,7 +12,7 @@ from vot_tracking.io.mot import read_mot
 from vot_tracking.io.params_file import read_params_file
 from vot_tracking.io.source import Frame
 from vot_tracking.io.writers import CsvWriter, WriterOptions
-from vot_tracking.tracking.stage import Result
+from vot_tracking.stage import Result
 
 ROWS = (
     "1,-1,11.5,21,30,60,1,-1,-1,-1\n1,-1,101,21,30,60.25,1,-1,-1,-1\n3,-1,13,21,30,60,1,-1,-1,-1\n"

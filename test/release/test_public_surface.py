@@ -12,10 +12,10 @@ from vot_tracking.cli.main import main
 from vot_tracking.detection.registry import DETECTORS
 from vot_tracking.filters.registry import FILTERS
 from vot_tracking.filters.settings import FilterSettings
-from vot_tracking.io.columns import pixel_columns, world_columns
-from vot_tracking.io.topics import TOPICS
+from vot_tracking.messages.columns import pixel_columns, world_columns
+from vot_tracking.messages.topics import TOPICS
 from vot_tracking.node_parameters import NODES
-from vot_tracking.tracking.stage import Result
+from vot_tracking.stage import Result
 
 SIGNATURES = {
     vot_tracking.Tracker: "**parameters",

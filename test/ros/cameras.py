@@ -4,7 +4,9 @@ import numpy as np
 from sensor_msgs.msg import Image
 from vision_msgs.msg import Detection2DArray
 
-from vot_tracking.io.messages import image_message, make_header, read_tracks
+from vot_tracking.messages.detections import read_tracks
+from vot_tracking.messages.factory import make_header
+from vot_tracking.messages.images import image_message
 from vot_tracking.ros.factory import FACTORY
 
 SQUARE_TOPS = {"front": (20,), "rear": (90, 170)}

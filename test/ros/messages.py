@@ -3,7 +3,7 @@
 from geometry_msgs.msg import TransformStamped
 from sensor_msgs.msg import CameraInfo
 
-from vot_tracking.io.messages import make_header
+from vot_tracking.messages.factory import make_header
 from vot_tracking.ros.factory import FACTORY
 
 

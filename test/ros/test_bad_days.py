@@ -21,7 +21,8 @@ from test.ros.test_managed_node import boxes_at
 from test.ros.test_pipeline import image_at
 from vot_tracking.evaluation.scene import DemoScene
 from vot_tracking.io.inputs import open_input
-from vot_tracking.io.messages import read_tracks, seconds
+from vot_tracking.messages.detections import read_tracks
+from vot_tracking.messages.factory import seconds
 from vot_tracking.pipeline import Pipeline
 
 

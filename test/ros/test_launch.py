@@ -26,7 +26,9 @@ from vision_msgs.msg import Detection2DArray
 
 from test.ros.cameras import SQUARE_TOPS, assert_no_crosstalk, picture
 from vot_tracking.boxes import Detections
-from vot_tracking.io.messages import detections_message, image_message, seconds
+from vot_tracking.messages.detections import detections_message
+from vot_tracking.messages.factory import seconds
+from vot_tracking.messages.images import image_message
 
 TRACKING = ["ros2", "launch", "vot_tracking", "tracking.launch.py"]
 REPLAY = ["ros2", "launch", "vot_tracking", "replay.launch.py"]

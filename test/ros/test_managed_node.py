@@ -14,7 +14,8 @@ from vision_msgs.msg import Detection2DArray
 
 from test.ros.rig import figures
 from vot_tracking.boxes import Detections
-from vot_tracking.io.messages import detections_message, make_header
+from vot_tracking.messages.detections import detections_message
+from vot_tracking.messages.factory import make_header
 from vot_tracking.node_parameters import NODES
 from vot_tracking.ros.factory import FACTORY
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from vot_tracking.io.message_fields import MESSAGE_FIELDS
+from vot_tracking.messages.fields import MESSAGE_FIELDS
 
 # A hash covers the nested types too, so these three cover every declared message.
 UPSTREAM_HASHES = {

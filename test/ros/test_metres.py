@@ -19,7 +19,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 from test.robot import CALIBRATION, HEIGHT, WIDTH, Robot, person, weaving
 from test.ros.messages import camera_info_message, transform_message
 from test.ros.rig import figures
-from vot_tracking.io.messages import detections_message, make_header
+from vot_tracking.messages.detections import detections_message
+from vot_tracking.messages.factory import make_header
 from vot_tracking.ros.factory import FACTORY
 
 OUTPUTS = {

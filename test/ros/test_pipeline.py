@@ -21,7 +21,9 @@ from test.ros.rig import figures
 from vot_tracking.boxes import iou
 from vot_tracking.cli.main import main
 from vot_tracking.evaluation.scene import WALKERS, DemoScene
-from vot_tracking.io.messages import image_message, make_header, read_tracks
+from vot_tracking.messages.detections import read_tracks
+from vot_tracking.messages.factory import make_header
+from vot_tracking.messages.images import image_message
 from vot_tracking.ros.factory import FACTORY
 
 EPOCH = 1_700_000_000

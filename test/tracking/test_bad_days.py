@@ -14,9 +14,8 @@ from vot_tracking.detection.stage import DetectionStage
 from vot_tracking.evaluation.scene import DemoScene
 from vot_tracking.filters.registry import FILTERS
 from vot_tracking.limits import MAX_DETECTIONS, MAX_TRACKS
-from vot_tracking.tracking.obstacles import ObstacleGrid
-from vot_tracking.tracking.parameters import StageParameters
-from vot_tracking.tracking.stage import TrackingStage
+from vot_tracking.navigation.obstacles import ObstacleGrid
+from vot_tracking.stage import StageParameters, TrackingStage
 
 STAMPS = 100 + np.arange(120) / 30
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.cli.options import add_pipeline_options, parameter_values, print_warnings
+from vot_tracking.drawing.annotator import Annotator
 from vot_tracking.errors import OutputError
 from vot_tracking.evaluation.scene import DemoScene
 from vot_tracking.interruption import INTERRUPTED, stop_request
-from vot_tracking.io.drawing import Annotator
 from vot_tracking.io.inputs import open_input
 from vot_tracking.io.outputs import check_outputs, replacing
 from vot_tracking.io.source import Source

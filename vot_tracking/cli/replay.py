@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from vot_tracking.cli.options import frame_rate, print_warnings
 from vot_tracking.errors import InputError, VotError
 from vot_tracking.interruption import stop_request
-from vot_tracking.io.bag_files import is_bag, require_bags
+from vot_tracking.io.bags.files import is_bag, require_bags
 from vot_tracking.io.inputs import open_input
 from vot_tracking.io.mot import MotSource
 from vot_tracking.io.source import Skipped

@@ -15,7 +15,7 @@ from vot_tracking.cli.options import (
 )
 from vot_tracking.errors import InputError
 from vot_tracking.interruption import INTERRUPTED, stop_request
-from vot_tracking.io.bag_files import is_bag
+from vot_tracking.io.bags.files import is_bag
 from vot_tracking.io.calibration import read_calibration_file, read_pose_file
 from vot_tracking.io.inputs import open_input
 from vot_tracking.io.mot import MotSource

@@ -7,7 +7,7 @@ from typing import Any
 from vot_tracking.detection.background import BackgroundDetector, BackgroundParameters
 from vot_tracking.detection.detector import Detector
 from vot_tracking.detection.mean_shift import MeanShiftDetector, MeanShiftParameters
-from vot_tracking.detection.onnx_detector import OnnxDetector, OnnxParameters
+from vot_tracking.detection.onnx import OnnxDetector, OnnxParameters
 from vot_tracking.parameters import Parameters, parameter
 
 DETECTORS: dict[str, Callable[[Any], Detector]] = {

@@ -10,8 +10,8 @@ from scipy.optimize import linear_sum_assignment
 
 from vot_tracking.arrays import Array, no_indices
 from vot_tracking.boxes import centred, iou
+from vot_tracking.drawing.style import CHI2_95
 from vot_tracking.errors import VotError, import_extra
-from vot_tracking.io.drawing import CHI2_95
 from vot_tracking.io.mot import MotTable
 from vot_tracking.tracking.tracks import Tracks
 

@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 
-from vot_tracking.geometry.sizes import size_table
 from vot_tracking.parameters import Parameters, parameter
 
 
 @dataclass(frozen=True)
 class GeometryParameters(Parameters):
-    """Frames, the camera's mounting and the size of things."""
+    """Frames, and the camera's mounting."""
 
     fixed_frame: str = parameter(
         "odom", "The frame of the metric outputs: z up, and free of jumps."
@@ -26,11 +25,3 @@ class GeometryParameters(Parameters):
         limits=(0, 30),
     )
     rectified: bool = parameter(False, "Whether the detections come from rectified images.")
-    class_sizes: tuple[str, ...] = parameter(
-        (), "Sizes as class=HEIGHTxLENGTHxWIDTH; the class * stands for all unknown ones.", unit="m"
-    )
-
-    def __post_init__(self) -> None:
-        """Also check the entries of `class_sizes`."""
-        super().__post_init__()
-        size_table(self.class_sizes)

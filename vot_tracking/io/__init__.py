@@ -1,1 +1,1 @@
-"""Files and messages, in and out. Nothing here needs ROS."""
+"""Files, in and out. Nothing here needs ROS."""

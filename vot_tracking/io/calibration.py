@@ -1,6 +1,5 @@
-"""Calibration and pose files, and the messages that say the same."""
+"""Calibration and pose files."""
 
-import functools
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +8,6 @@ import numpy as np
 from vot_tracking.errors import InputError
 from vot_tracking.geometry.camera import Calibration, Camera
 from vot_tracking.geometry.transforms import Transform
-from vot_tracking.geometry.view import DepthFrame
-from vot_tracking.io.images import decode_depth
-from vot_tracking.io.messages import seconds
 from vot_tracking.io.text import read_yaml
 
 
@@ -60,40 +56,3 @@ def _numbers(content: dict[Any, Any], key: str, count: int | None = None) -> tup
     if count not in (None, len(numbers)) or not np.isfinite(numbers).all():
         raise InputError(f"{key} must hold {count or 'only'} finite number(s), not {value!r}")
     return tuple(numbers.tolist())
-
-
-def read_camera_info(message: Any) -> Calibration:
-    """A `CameraInfo` of ROS 2, or of ROS 1, where the matrices have capital names."""
-    K, D, P = (
-        tuple(map(float, getattr(message, name, getattr(message, name.upper(), ()))))
-        for name in "kdp"
-    )
-    roi = message.roi
-    return Calibration(
-        message.width,
-        message.height,
-        K,
-        D,
-        message.distortion_model,
-        P,
-        (message.binning_x, message.binning_y),
-        (roi.x_offset, roi.y_offset, roi.width, roi.height),
-        message.header.frame_id,
-    )
-
-
-def read_transform(message: Any, *, static: bool) -> Transform:
-    """A `TransformStamped`."""
-    shift, turn = message.transform.translation, message.transform.rotation
-    return Transform(
-        message.header.frame_id,
-        message.child_frame_id,
-        (shift.x, shift.y, shift.z),
-        (turn.x, turn.y, turn.z, turn.w),
-        None if static else seconds(message.header.stamp),
-    )
-
-
-def read_depth(message: Any) -> DepthFrame:
-    """A depth `Image` or `CompressedImage`."""
-    return DepthFrame(seconds(message.header.stamp), functools.partial(decode_depth, message))

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from vot_tracking.errors import InputError
-from vot_tracking.io.bag_files import is_bag, require_bags
+from vot_tracking.io.bags.files import is_bag, require_bags
 from vot_tracking.io.mot import MotSource, SequenceInfo, read_sequence_info
 from vot_tracking.io.source import Source
 from vot_tracking.io.video import ImageFolderSource, VideoSource

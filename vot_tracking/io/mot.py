@@ -10,11 +10,11 @@ import numpy as np
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections, from_top_left
 from vot_tracking.errors import InputError
-from vot_tracking.io.images import decode_file
 from vot_tracking.io.source import Frame, Source
 from vot_tracking.io.tables import read_table
 from vot_tracking.io.text import read_text
 from vot_tracking.io.video import list_images
+from vot_tracking.messages.compression import decode_file
 from vot_tracking.tracking.tracks import Tracks
 
 MAX_FRAME = 10_000_000

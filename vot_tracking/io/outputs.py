@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from vot_tracking.errors import OutputError
-from vot_tracking.io.bag_files import require_bags
+from vot_tracking.io.bags.files import require_bags
 from vot_tracking.io.writers import (
     AnnotatedVideoWriter,
     CsvWriter,

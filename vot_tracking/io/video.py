@@ -7,8 +7,8 @@ from pathlib import Path
 import cv2
 
 from vot_tracking.errors import InputError
-from vot_tracking.io.images import decode_file
 from vot_tracking.io.source import Frame, Skipped, Source
+from vot_tracking.messages.compression import decode_file
 
 IMAGE_SUFFIXES = frozenset(
     (".bmp", ".jpeg", ".jpg", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp")

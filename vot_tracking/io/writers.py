@@ -10,13 +10,13 @@ import cv2
 import numpy as np
 
 from vot_tracking.arrays import Array
+from vot_tracking.drawing.annotator import Annotator
 from vot_tracking.errors import OutputError
-from vot_tracking.io.columns import pixel_columns, world_columns
-from vot_tracking.io.drawing import Annotator
 from vot_tracking.io.mot import format_mot
 from vot_tracking.io.source import Frame
-from vot_tracking.tracking.parameters import ObstacleParameters
-from vot_tracking.tracking.stage import Result
+from vot_tracking.messages.columns import pixel_columns, world_columns
+from vot_tracking.navigation.parameters import ObstacleParameters
+from vot_tracking.stage import Result
 from vot_tracking.tracking.tracks import Tracks
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from rclpy.node import Node
 
-from vot_tracking.io.messages import seconds
+from vot_tracking.messages.factory import seconds
 
 MAX_SPEED = 50.0
 IDLE = 0.002

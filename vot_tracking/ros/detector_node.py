@@ -10,8 +10,8 @@ from sensor_msgs.msg import RegionOfInterest
 from std_msgs.msg import Float64
 
 from vot_tracking.detection.stage import DetectionStage
-from vot_tracking.io.images import decode_image
-from vot_tracking.io.messages import detections_message, image_message
+from vot_tracking.messages.detections import detections_message
+from vot_tracking.messages.images import decode_image, image_message
 from vot_tracking.node_parameters import DetectorNodeParameters
 from vot_tracking.ros.factory import FACTORY
 from vot_tracking.ros.inlet import image_topics

@@ -1,4 +1,4 @@
-"""rclpy's messages, for the conversions in `vot_tracking.io`."""
+"""rclpy's messages, for the conversions in `vot_tracking.messages`."""
 
 import array
 import functools

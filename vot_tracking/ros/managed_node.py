@@ -12,7 +12,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
 from vot_tracking.errors import VotError
-from vot_tracking.io.messages import seconds
+from vot_tracking.messages.factory import seconds
 from vot_tracking.node_parameters import NodeParameters, belongs_to_ros
 from vot_tracking.ros.backlog import Backlog
 from vot_tracking.ros.declaration import declare_parameters

@@ -7,9 +7,9 @@ from typing import Any
 
 from vision_msgs.msg import Detection2DArray
 
-from vot_tracking.io.drawing import Annotator
-from vot_tracking.io.images import decode_image
-from vot_tracking.io.messages import image_message, read_tracks
+from vot_tracking.drawing.annotator import Annotator
+from vot_tracking.messages.detections import read_tracks
+from vot_tracking.messages.images import decode_image, image_message
 from vot_tracking.node_parameters import OverlayNodeParameters
 from vot_tracking.ros.factory import FACTORY
 from vot_tracking.ros.inlet import image_topics

@@ -12,9 +12,10 @@ from vision_msgs.msg import Detection2DArray
 
 from vot_tracking.arrays import Array
 from vot_tracking.errors import VotError
-from vot_tracking.io.images import decode_image
-from vot_tracking.io.messages import image_message, make_header, read_tracks
 from vot_tracking.io.source import Source
+from vot_tracking.messages.detections import read_tracks
+from vot_tracking.messages.factory import make_header
+from vot_tracking.messages.images import decode_image, image_message
 from vot_tracking.node_parameters import NODES
 from vot_tracking.ros.factory import FACTORY
 from vot_tracking.ros.processes import isolate_dds, start_node, stop_nodes

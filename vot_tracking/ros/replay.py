@@ -9,8 +9,10 @@ import rclpy
 from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
 
-from vot_tracking.io.messages import detections_message, image_message, make_header
 from vot_tracking.io.source import Source
+from vot_tracking.messages.detections import detections_message
+from vot_tracking.messages.factory import make_header
+from vot_tracking.messages.images import image_message
 from vot_tracking.ros.factory import FACTORY, message_class
 from vot_tracking.ros.inlet import Delivery
 

@@ -12,15 +12,15 @@ from vision_msgs.msg import Detection2DArray
 
 from vot_tracking.errors import InputError
 from vot_tracking.geometry.view import Context
-from vot_tracking.io.calibration import read_camera_info, read_depth, read_transform
-from vot_tracking.io.messages import read_detections
-from vot_tracking.io.topics import METRIC_TOPICS, TOPICS, TopicBuilder
+from vot_tracking.messages.context import read_camera_info, read_depth, read_transform
+from vot_tracking.messages.detections import read_detections
+from vot_tracking.messages.topics import METRIC_TOPICS, TOPICS, TopicBuilder
 from vot_tracking.node_parameters import TrackerNodeParameters
 from vot_tracking.ros.factory import FACTORY
 from vot_tracking.ros.managed_node import ManagedNode
 from vot_tracking.ros.spinning import run_node
+from vot_tracking.stage import TrackingStage
 from vot_tracking.timeline import Arrival
-from vot_tracking.tracking.stage import TrackingStage
 
 RETRY = 0.02
 """Seconds between looks at a message that waits for its transform."""

@@ -7,7 +7,7 @@ slow down, most of all when the camera turns.
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.geometry.sighting import cut_edges
+from vot_tracking.boxes import cut_edges
 from vot_tracking.tracking.features import BOX, FROM_CORNERS, SIZE, TO_CORNERS
 
 

@@ -1,1 +1,1 @@
-"""ROS 1 and ROS 2 bags, through `rosbags`. Import it after `inputs.require_bags`."""
+"""ROS 1 and ROS 2 bags. All but `files` need `rosbags`: call `files.require_bags` first."""

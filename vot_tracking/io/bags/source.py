@@ -21,10 +21,11 @@ from vot_tracking.io.bags.choice import (
 from vot_tracking.io.bags.codec import decode
 from vot_tracking.io.bags.salvage import Raw
 from vot_tracking.io.bags.storage import Bag
-from vot_tracking.io.calibration import read_camera_info, read_depth, read_transform
-from vot_tracking.io.images import decode_image
-from vot_tracking.io.messages import read_detections, seconds
 from vot_tracking.io.source import Frame, Skipped, Source
+from vot_tracking.messages.context import read_camera_info, read_depth, read_transform
+from vot_tracking.messages.detections import read_detections
+from vot_tracking.messages.factory import seconds
+from vot_tracking.messages.images import decode_image
 
 LOOKAHEAD = 200_000_000
 """Nanoseconds of recording that a frame is held back, for transforms that came after it."""

@@ -15,7 +15,7 @@ import zstandard
 from rosbags import rosbag1, rosbag2
 
 from vot_tracking.errors import InputError
-from vot_tracking.io.bag_files import ZSTD, storage_files, storage_format
+from vot_tracking.io.bags.files import ZSTD, storage_files, storage_format
 from vot_tracking.io.bags.salvage import Raw, inflate, salvage_mcap, salvage_ros1, salvage_sqlite
 
 _SALVAGERS = {"mcap": salvage_mcap, "ros1": salvage_ros1, "sqlite": salvage_sqlite}

@@ -7,11 +7,11 @@ from typing import Any, Final
 from rosbags import rosbag2
 
 from vot_tracking.io.bags.codec import BagFactory, ros2_types
-from vot_tracking.io.messages import make_header
 from vot_tracking.io.source import Frame
-from vot_tracking.io.topics import TOPICS, TopicBuilder
 from vot_tracking.io.writers import Writer, WriterOptions
-from vot_tracking.tracking.stage import Result
+from vot_tracking.messages.factory import make_header
+from vot_tracking.messages.topics import TOPICS, TopicBuilder
+from vot_tracking.stage import Result
 
 VERSION: Final = 8
 """The newest format whose metadata Humble's player reads too."""

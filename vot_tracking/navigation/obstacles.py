@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 
 from vot_tracking.arrays import TIME_SLACK, Array
-from vot_tracking.tracking.parameters import ObstacleParameters
-from vot_tracking.tracking.world_tracks import WorldTracks
+from vot_tracking.navigation.parameters import ObstacleParameters
+from vot_tracking.world.tracks import WorldTracks
 
 _ANGLES = np.arange(24) * math.pi / 12
 _DIRECTIONS = np.column_stack((np.cos(_ANGLES), np.sin(_ANGLES)))

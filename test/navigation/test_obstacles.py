@@ -6,7 +6,7 @@ import yaml
 
 from test.conftest import ROOT
 from test.robot import Robot, make_stage, person, step
-from vot_tracking.tracking.obstacles import ObstacleGrid
+from vot_tracking.navigation.obstacles import ObstacleGrid
 
 RESOLUTION = 0.05
 NAV2_DEFAULTS = {

@@ -1,9 +1,5 @@
-"""ROS image messages and image files as uint8 arrays, BGR or grey.
+"""`Image` and `CompressedImage` as uint8 arrays, BGR or grey."""
 
-Messages are read by their fields alone, so those of rclpy and of rosbags both work.
-"""
-
-import struct
 from typing import Any
 
 import cv2
@@ -12,6 +8,8 @@ import numpy as np
 from vot_tracking.arrays import Array
 from vot_tracking.errors import InputError
 from vot_tracking.limits import check_image_size
+from vot_tracking.messages.compression import decode_file, eight_bit
+from vot_tracking.messages.factory import MessageFactory
 
 # ROS names a Bayer pattern by its first row and OpenCV by its second.
 _BAYER = {
@@ -52,7 +50,7 @@ def decode_image(message: Any) -> Array:
     if message.encoding.lower() not in ENCODINGS:
         return _decode_with_cv_bridge(message)
     sample, channels, conversion = ENCODINGS[message.encoding.lower()]
-    image = _eight_bit(pixels(message, sample, channels))
+    image = eight_bit(pixels(message, sample, channels))
     if channels == 2 and message.width % 2:
         raise InputError(f"a {message.encoding} image needs an even width, not {message.width}")
     return image if conversion is None else cv2.cvtColor(image, conversion)
@@ -78,47 +76,6 @@ def pixels(message: Any, sample: str, channels: int) -> Array:
     return image[..., 0] if channels == 1 else image
 
 
-def decode_file(data: Any) -> Array:
-    """The bytes of a JPEG, PNG or other image file."""
-    image = _eight_bit(decompress(data))
-    if image.ndim == 3 and image.shape[2] == 4:
-        return cv2.cvtColor(image, cv2.COLOR_BGRA2BGR)
-    return image
-
-
-def decompress(data: Any) -> Array:
-    """The samples of an image file, at their own depth."""
-    payload = bytes(data)
-    if size := _declared_size(payload):
-        check_image_size(*size)
-    # OpenCV decodes a cut-off JPEG without complaint, and fills the rest with grey.
-    if payload.startswith(b"\xff\xd8") and payload.rfind(b"\xff\xd9") < payload.rfind(b"\xff\xda"):
-        raise InputError("the JPEG data is truncated")
-    if payload.startswith(b"\x89PNG") and b"IEND" not in payload:
-        raise InputError("the PNG data is truncated")
-    try:
-        image = cv2.imdecode(np.frombuffer(payload, dtype=np.uint8), cv2.IMREAD_UNCHANGED)
-    except cv2.error:
-        image = None
-    if image is None:
-        raise InputError(f"the {len(payload)} bytes are no JPEG, PNG or other known image")
-    return image
-
-
-def _declared_size(payload: bytes) -> tuple[int, int] | None:
-    """The size in a PNG or JPEG header, so that a huge image is refused before it is decoded."""
-    if payload.startswith(b"\x89PNG") and len(payload) >= 24:
-        width, height = struct.unpack_from(">II", payload, 16)
-        return width, height
-    position = 2
-    while payload.startswith(b"\xff\xd8") and position + 9 <= len(payload):
-        marker, length, _, height, width = struct.unpack_from(">HHBHH", payload, position)
-        if 0xFFC0 <= marker <= 0xFFC3:
-            return width, height
-        position += 2 + length
-    return None
-
-
 def _decode_compressed(message: Any) -> Array:
     """The format reads ``rgb8; jpeg compressed bgr8``: the original, then the payload's order."""
     original, _, rest = message.format.lower().partition(";")
@@ -130,12 +87,6 @@ def _decode_compressed(message: Any) -> Array:
     if image.ndim == 3 and rest.partition("compressed")[2].strip().startswith("rgb"):
         return cv2.cvtColor(image, cv2.COLOR_RGB2BGR)
     return image
-
-
-def _eight_bit(image: Array) -> Array:
-    if image.dtype.kind != "u" or image.dtype.itemsize > 2:
-        raise InputError(f"images with {image.dtype} samples are not supported")
-    return image if image.dtype.itemsize == 1 else (image >> 8).astype(np.uint8)
 
 
 def _decode_with_cv_bridge(message: Any) -> Array:
@@ -150,26 +101,12 @@ def _decode_with_cv_bridge(message: Any) -> Array:
         ) from error
 
 
-def decode_depth(message: Any) -> Array:
-    """A depth image in metres, NaN where invalid: 16 bits are millimetres, floats are metres."""
-    if hasattr(message, "format"):
-        depth = _decompress_depth(bytes(message.data), message.format)
-    elif message.encoding.lower() in ("16uc1", "mono16", "32fc1"):
-        depth = pixels(message, "f4" if message.encoding.lower() == "32fc1" else "u2", 1)
-    else:
-        raise InputError(f"depth must be 16UC1 or 32FC1, not {message.encoding!r}")
-    metres = depth.astype(np.float32) * (1e-3 if depth.dtype.kind == "u" else 1.0)
-    metres[~(np.isfinite(metres) & (metres > 0))] = np.nan
-    return metres
-
-
-def _decompress_depth(payload: bytes, description: str) -> Array:
-    """A 16-bit PNG. `compressedDepth` puts 12 bytes before it, which scale inverse float depth."""
-    headed = payload[12:16] == b"\x89PNG"
-    depth = decompress(payload[12:] if headed else payload)
-    if depth.ndim != 2 or depth.dtype != np.uint16:
-        raise InputError("compressed depth must be a 16-bit PNG")
-    if headed and description.startswith("32FC1"):
-        _, numerator, offset = struct.unpack_from("<iff", payload)
-        return np.where(depth > 0, numerator / np.maximum(depth - offset, 1e-9), np.nan)
-    return depth
+def image_message(factory: MessageFactory, header: Any, image: Array) -> Any:
+    """A `bgr8` or `mono8` `Image`."""
+    message = factory.new("sensor_msgs/msg/Image")
+    message.header = header
+    message.height, message.width = image.shape[:2]
+    message.encoding = "mono8" if image.ndim == 2 else "bgr8"
+    message.step = image[0].size
+    message.data = factory.octets(image.tobytes())
+    return message

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,14 +12,31 @@ from vot_tracking.boxes import Detections
 from vot_tracking.geometry.transforms import MAX_LAG, UnavailableError
 from vot_tracking.geometry.view import Surroundings, View
 from vot_tracking.limits import MAX_TRACKS
+from vot_tracking.navigation.parameters import ObstacleParameters, TargetParameters
+from vot_tracking.navigation.target import Follower
+from vot_tracking.parameters import parameter
 from vot_tracking.timeline import Arrival
 from vot_tracking.tracking.features import NEAR
 from vot_tracking.tracking.image_tracker import LONG_GAPS, CameraAid, ImageTracker
-from vot_tracking.tracking.parameters import StageParameters
 from vot_tracking.tracking.screening import Screened, screen
 from vot_tracking.tracking.tracks import Tracks
-from vot_tracking.tracking.world_tracker import WorldTracker
-from vot_tracking.tracking.world_tracks import WorldTracks
+from vot_tracking.world.parameters import WorldParameters
+from vot_tracking.world.tracker import WorldTracker
+from vot_tracking.world.tracks import WorldTracks
+
+
+@dataclass(frozen=True)
+class StageParameters(WorldParameters):
+    """Tracking in pixels and in metres."""
+
+    transform_timeout: float = parameter(
+        0.1,
+        "How long detections wait for a late transform or depth image.",
+        unit="s",
+        limits=(0, 5),
+    )
+    target: TargetParameters = field(default_factory=TargetParameters)
+    obstacles: ObstacleParameters = field(default_factory=ObstacleParameters)
 
 
 @dataclass(frozen=True)
@@ -47,7 +64,7 @@ class TrackingStage:
         self.missing = "no detections have arrived"
         """Why the latest frame has no metric tracks."""
         self._world = WorldTracker(parameters)
-        self._followed = 0
+        self._follower = Follower(parameters.target)
         self._offered = 0
         self._oversize = ""
         self._best_score = 0.0
@@ -57,7 +74,7 @@ class TrackingStage:
         if parameters.world_choice != self.parameters.world_choice:
             self._world = WorldTracker(parameters)
         if parameters.target != self.parameters.target:
-            self._followed = 0
+            self._follower = Follower(parameters.target)
         self.parameters = parameters
         self.image.configure(parameters)
 
@@ -88,7 +105,7 @@ class TrackingStage:
         for frame in frames:
             world = self._step(*frame)
         process_noise = float(self.image.noise.process[:2].mean())
-        target = None if world is None else self._choose_target(world)
+        target = None if world is None else self._follower.choose(world)
         return Result(self.image.latest, arrival, process_noise, world, target)
 
     def warnings(self) -> list[str]:
@@ -149,19 +166,3 @@ class TrackingStage:
             return None
         self.missing = ""
         return dataclasses.replace(view, depth=self.surroundings.depth(stamp))
-
-    def _choose_target(self, world: WorldTracks) -> int | None:
-        """The chosen id, or else the nearest track, which is kept until it is lost."""
-        target = self.parameters.target
-        if not target.id and self._followed not in world.ids:
-            distances = np.hypot(*(world.positions - world.view.pose.translation)[:, :2].T)
-            eligible = (world.unseen == 0) & (
-                np.array(
-                    [target.class_name.lower() in ("", name.lower()) for name in world.classes],
-                    dtype=bool,
-                )
-            )
-            rows = eligible.nonzero()[0]
-            self._followed = int(world.ids[rows[distances[rows].argmin()]]) if len(rows) else 0
-        rows = (world.ids == (target.id or self._followed)).nonzero()[0]
-        return int(rows[0]) if len(rows) else None

@@ -3,8 +3,8 @@
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.geometry.ranging import Fixes
 from vot_tracking.geometry.view import View
+from vot_tracking.world.ranging import Fixes
 
 RECORD = np.dtype(
     [

@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
 
-from test.geometry.test_ranging import covers
 from test.robot import CALIBRATION, Robot, car, make_stage, person, step, weaving
+from test.world.test_ranging import covers
 from vot_tracking.filters.registry import FILTERS
 from vot_tracking.geometry.camera import Calibration
-from vot_tracking.tracking.parameters import StageParameters
-from vot_tracking.tracking.stage import TrackingStage
+from vot_tracking.stage import StageParameters, TrackingStage
 
 
 @pytest.mark.parametrize("name", FILTERS)

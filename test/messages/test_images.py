@@ -7,8 +7,9 @@ import pytest
 
 from vot_tracking import InputError
 from vot_tracking.evaluation.scene import DemoScene
-from vot_tracking.io.images import ENCODINGS, decode_depth, decode_image
 from vot_tracking.io.source import Frame
+from vot_tracking.messages.depth import decode_depth
+from vot_tracking.messages.images import ENCODINGS, decode_image
 from vot_tracking.pipeline import Pipeline
 
 GREY = ("mono", "8uc1", "16uc1")

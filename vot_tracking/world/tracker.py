@@ -8,16 +8,16 @@ from vot_tracking.arrays import Array
 from vot_tracking.filters.filter import Filter, Measurements
 from vot_tracking.filters.models import ConstantVelocity
 from vot_tracking.filters.registry import build_filter
-from vot_tracking.geometry.ranging import locate, pitch_evidence
-from vot_tracking.geometry.sighting import Sighting, sight
-from vot_tracking.geometry.sizes import UNKNOWN_SIZE, size_table
 from vot_tracking.geometry.view import View
 from vot_tracking.tracking.class_filters import ClassFilters
-from vot_tracking.tracking.ego_motion import EgoMotion
-from vot_tracking.tracking.parameters import StageParameters
 from vot_tracking.tracking.roster import Roster
-from vot_tracking.tracking.world_records import RECORD, along, covariance, describe
-from vot_tracking.tracking.world_tracks import WorldTracks
+from vot_tracking.world.ego_motion import EgoMotion
+from vot_tracking.world.parameters import WorldParameters
+from vot_tracking.world.ranging import locate, pitch_evidence
+from vot_tracking.world.records import RECORD, along, covariance, describe
+from vot_tracking.world.sighting import Sighting, sight
+from vot_tracking.world.sizes import UNKNOWN_SIZE, size_table
+from vot_tracking.world.tracks import WorldTracks
 
 # In seconds and in units of the class's length, which is taken as a metre at least.
 TYPICAL_Q = 0.3
@@ -44,7 +44,7 @@ class WorldTracker:
     for truth, and added to the covariance that is reported.
     """
 
-    def __init__(self, parameters: StageParameters) -> None:
+    def __init__(self, parameters: WorldParameters) -> None:
         """Start with no tracks."""
         self._parameters = parameters
         self._sizes = size_table(parameters.class_sizes)

@@ -5,20 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from vot_tracking.io.columns import pixel_columns, world_columns
-from vot_tracking.io.messages import MessageFactory, cloud_message, make_header, tracks_message
-from vot_tracking.io.world_messages import (
-    MarkerBuilder,
-    odometry_messages,
-    points_message,
-    target_message,
-    tracks_3d_message,
-)
+from vot_tracking.messages.clouds import cloud_message, points_message
+from vot_tracking.messages.columns import pixel_columns, world_columns
+from vot_tracking.messages.detections import tracks_message
+from vot_tracking.messages.factory import MessageFactory, make_header
+from vot_tracking.messages.markers import MarkerBuilder
+from vot_tracking.messages.world import odometry_messages, target_message, tracks_3d_message
+from vot_tracking.navigation.obstacles import ObstacleGrid
+from vot_tracking.navigation.parameters import ObstacleParameters
+from vot_tracking.stage import Result
 from vot_tracking.timeline import Arrival
-from vot_tracking.tracking.obstacles import ObstacleGrid
-from vot_tracking.tracking.parameters import ObstacleParameters
-from vot_tracking.tracking.stage import Result
-from vot_tracking.tracking.world_tracks import WorldTracks
+from vot_tracking.world.tracks import WorldTracks
 
 METRIC_TOPICS = {
     "tracks_3d": "vision_msgs/msg/Detection3DArray",

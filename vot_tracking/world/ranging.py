@@ -17,8 +17,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.geometry.sighting import Sighting
 from vot_tracking.geometry.view import View
+from vot_tracking.world.sighting import Sighting
 
 FOOT, HEAD, BREADTH, DEPTH = range(4)
 EDGE_NOISE = 0.03

@@ -1,6 +1,5 @@
 """`onnx`: the user's YOLOX or YOLOv8/11 export, for cameras that move."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import cv2
@@ -8,42 +7,14 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections
-from vot_tracking.detection.class_names import class_names
 from vot_tracking.detection.detector import Detector
-from vot_tracking.detection.onnx_network import load_network
-from vot_tracking.detection.yolo_decoding import decode, output_family, suppress
+from vot_tracking.detection.onnx.class_names import class_names
+from vot_tracking.detection.onnx.decoding import decode, output_family, suppress
+from vot_tracking.detection.onnx.network import load_network
+from vot_tracking.detection.onnx.parameters import OnnxParameters
 from vot_tracking.errors import InputError, ParameterError
-from vot_tracking.parameters import Parameters, parameter
 
 PADDING = 114
-
-
-@dataclass(frozen=True)
-class OnnxParameters(Parameters):
-    """The `onnx` group."""
-
-    model: str = parameter("", "The path of a YOLOX or YOLOv8/11 ONNX file.")
-    classes: tuple[str, ...] = parameter(
-        (), "The classes to keep, by name or number; empty for all."
-    )
-    class_names: tuple[str, ...] = parameter(
-        (), "The model's classes in order; by default its own names, or COCO's."
-    )
-    min_score: float = parameter(
-        0.1, "Weaker boxes are dropped. Keep it low: they continue tracks.", limits=(0.001, 1)
-    )
-    max_overlap: float = parameter(
-        0.6, "Of two boxes of a class with a greater IoU, the weaker is dropped.", limits=(0, 1)
-    )
-    input_size: int = parameter(
-        640, "The input's side, if the model does not fix it.", unit="px", limits=(32, 4096)
-    )
-    runtime: str = parameter(
-        "auto",
-        "What runs the model; auto prefers ONNX Runtime where it is installed.",
-        choices=("auto", "opencv", "onnxruntime"),
-    )
-    threads: int = parameter(2, "How many processor threads run the model.", limits=(1, 256))
 
 
 class OnnxDetector(Detector):

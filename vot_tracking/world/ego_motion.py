@@ -3,8 +3,8 @@
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.geometry.sighting import edge_midpoints
 from vot_tracking.geometry.view import View
+from vot_tracking.world.sighting import edge_midpoints
 
 WIDEST = 3.0
 """The tangent of the largest angle off the optical axis at which a box still makes sense."""

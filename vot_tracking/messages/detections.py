@@ -1,45 +1,14 @@
-"""Detections, tracks and images to and from ROS messages.
-
-Messages come from a `MessageFactory` and are read by their fields, so the nodes and the bag
-reader and writer share this code.
-"""
+"""Detections and image tracks to and from `Detection2DArray`."""
 
 import math
-from collections.abc import Mapping
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
-from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections, centred, cornered
 from vot_tracking.limits import check_detection_count
+from vot_tracking.messages.factory import MessageFactory, seconds
 from vot_tracking.tracking.tracks import Tracks
-
-_POINT_FIELD_TYPES = {"<u4": 6, "<f4": 7, "<f8": 8}
-
-
-class MessageFactory(Protocol):
-    """Makes messages of one library."""
-
-    def new(self, kind: str) -> Any:
-        """A default message of a type such as ``std_msgs/msg/Header``."""
-
-    def octets(self, data: bytes) -> Any:
-        """`data` in the form that a ``uint8[]`` field takes."""
-
-
-def seconds(stamp: Any) -> float:
-    """A `builtin_interfaces/Time` as a number."""
-    return float(stamp.sec + stamp.nanosec * 1e-9)
-
-
-def make_header(factory: MessageFactory, stamp: float, frame_id: str) -> Any:
-    """A header at `stamp` seconds."""
-    header = factory.new("std_msgs/msg/Header")
-    whole = math.floor(stamp)
-    carry, header.stamp.nanosec = divmod(round((stamp - whole) * 1e9), 10**9)
-    header.stamp.sec, header.frame_id = whole + carry, frame_id
-    return header
 
 
 def read_detections(message: Any) -> Detections:
@@ -115,33 +84,3 @@ def read_tracks(message: Any) -> Tracks:
         classes=np.asarray(found.classes)[good],
         detection_indices=good.nonzero()[0],
     )
-
-
-def image_message(factory: MessageFactory, header: Any, image: Array) -> Any:
-    """A `bgr8` or `mono8` `Image`."""
-    message = factory.new("sensor_msgs/msg/Image")
-    message.header = header
-    message.height, message.width = image.shape[:2]
-    message.encoding = "mono8" if image.ndim == 2 else "bgr8"
-    message.step = image[0].size
-    message.data = factory.octets(image.tobytes())
-    return message
-
-
-def cloud_message(factory: MessageFactory, header: Any, columns: Mapping[str, Array]) -> Any:
-    """A `PointCloud2` with a field for each column of uint32, float32 or float64."""
-    layout = [(name, column.dtype) for name, column in columns.items()]
-    points = np.rec.fromarrays(list(columns.values()), dtype=layout)
-    message = factory.new("sensor_msgs/msg/PointCloud2")
-    message.header = header
-    offset = 0
-    for name, column in columns.items():
-        field = factory.new("sensor_msgs/msg/PointField")
-        field.name, field.offset, field.count = name, offset, 1
-        field.datatype = _POINT_FIELD_TYPES[column.dtype.str]
-        message.fields.append(field)
-        offset += column.dtype.itemsize
-    message.height, message.width, message.is_dense = 1, len(points), True
-    message.point_step, message.row_step = offset, offset * len(points)
-    message.data = factory.octets(points.tobytes())
-    return message

@@ -4,7 +4,7 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import centred
-from vot_tracking.tracking.stage import Result
+from vot_tracking.stage import Result
 
 PIXEL_STATE = ("cx", "cy", "vcx", "vcy")
 WORLD_STATE = ("x", "y", "vx", "vy")

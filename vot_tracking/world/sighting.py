@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from vot_tracking.arrays import Array
+from vot_tracking.boxes import cut_edges
 from vot_tracking.geometry.view import View
 
-BORDER = 0.004
-"""A box that ends within this share of the image from its edge is taken to be cut."""
 _MIDPOINTS = (
     np.array(
         [
@@ -30,12 +29,6 @@ _SAMPLES = np.linspace(-0.2, 0.2, 7)
 def edge_midpoints(boxes: Array) -> Array:
     """(N, 4, 2): the middle of the left, top, right and bottom edge of corner boxes."""
     return (boxes @ _MIDPOINTS.T).reshape(-1, 4, 2)
-
-
-def cut_edges(boxes: Array, size: Array) -> Array:
-    """(N, 4): whether each edge of corner boxes lies on the border of an image of this size."""
-    margin = np.maximum(BORDER * size, 1.5)
-    return np.concatenate((boxes[:, :2] <= margin, boxes[:, 2:] >= size - margin), axis=1)
 
 
 @dataclass(frozen=True, eq=False)

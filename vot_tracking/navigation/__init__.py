@@ -1,0 +1,1 @@
+"""World tracks as obstacles and as a target to follow."""

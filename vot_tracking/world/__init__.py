@@ -1,0 +1,1 @@
+"""Tracks on the ground, in metres."""
