@@ -14,6 +14,7 @@ from benchmarks.peers import installed_peers, ours
 from benchmarks.sequences import ROWS, load_row, row_name
 from vot_tracking.evaluation.scoring import Summary, summarise
 from vot_tracking.filters.registry import FILTERS
+from vot_tracking.tracking import costs
 
 HELD_OUT = ("ADL-Rundle-8", "TUD-Stadtmitte", "MOT17-11", "dancetrack0079")
 """The association's weights were not fitted to these."""
@@ -26,6 +27,12 @@ class Variant(NamedTuple):
     patches: tuple[tuple[str, Any], ...] = ()
 
 
+def without(*terms: object) -> Variant:
+    """Our tracker without some of the association's costs."""
+    weights = {cost: weight for cost, weight in costs.WEIGHTS.items() if cost not in terms}
+    return Variant(patches=(("tracking.costs.WEIGHTS", weights),))
+
+
 ABLATIONS = {
     "no coloured error": Variant(patches=(("filters.auto.AutoFilter.coloured", False),)),
     "τ fixed at 0.25 s": Variant(patches=(("filters.noise_fit.TAU_RANGE", (1.0, 1.0)),)),
@@ -33,13 +40,8 @@ ABLATIONS = {
         patches=(("filters.estimating.EstimatingFilter._refit", lambda *_: None),)
     ),
     "no error floor": Variant((("error_floor", 0),)),
-    "scores do not weigh": Variant(patches=(("tracking.image_tracker.DISTRUST", 0.0),)),
-    "no foot or height term": Variant(
-        patches=(
-            ("tracking.association._TAIL_WEIGHTS", np.array([2.5, 0])),
-            ("tracking.association.HEIGHT_WEIGHT", 0.0),
-        )
-    ),
+    "scores do not weigh": Variant(patches=(("tracking.box_filters.DISTRUST", 0.0),)),
+    "no foot or height term": without(costs.foot_distance, costs.height_change),
 }
 VARIANTS = {
     "vot_tracking": Variant(),

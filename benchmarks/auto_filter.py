@@ -13,7 +13,7 @@ from vot_tracking.arrays import Array
 from vot_tracking.evaluation.scoring import coverage
 from vot_tracking.evaluation.simulation import coloured_noise, run_filter, wander
 from vot_tracking.filters import ConstantVelocity, make_filter
-from vot_tracking.tracking.image_tracker import NEW_TRACK_SPEED, TYPICAL_Q, TYPICAL_R
+from vot_tracking.tracking.box_filters import NEW_TRACK_SPEED, TYPICAL_Q, TYPICAL_R
 
 NOISES, PSIS, RATES = (0.01, 0.03, 0.1), (0.0, 0.3, 0.6, 0.9), (5, 15, 30, 60)
 RUNS = 8

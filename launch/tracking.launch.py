@@ -12,6 +12,8 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
+from vot_tracking.dds import PROFILE_VARIABLES, profile_environment
+
 PACKAGE = "vot_tracking"
 CONFIG = Path(get_package_share_directory(PACKAGE), "config")
 
@@ -33,8 +35,7 @@ ARGUMENTS = {
 TOPICS = ("image", "camera_info", "depth", "detections")
 SHARED_SWITCHES = ("use_sim_time", "autostart")
 
-# Fast DDS 3 (Kilted) renamed the variable, and the file it looks for in the working directory.
-PROFILE_VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
+# What Fast DDS looks for in the working directory, before version 3 and since.
 PROFILE_FILES = ("DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml")
 
 
@@ -51,9 +52,7 @@ def transport_environment(environment: Mapping[str, str]) -> dict[str, str]:
         and not environment.get("ROS_STATIC_PEERS")
     )
     profile = CONFIG / ("fastdds_loopback.xml" if local else "fastdds_large_images.xml")
-    # The old variable draws a warning from Kilted on. Distributions are named alphabetically.
-    renamed = environment.get("ROS_DISTRO", "") >= "kilted"
-    return dict.fromkeys(PROFILE_VARIABLES[1:] if renamed else PROFILE_VARIABLES, str(profile))
+    return profile_environment(profile, environment)
 
 
 def switch(arguments: Mapping[str, str], name: str) -> bool:

@@ -12,7 +12,7 @@ from vot_tracking.io.calibration import read_pose_file
 from vot_tracking.io.params_file import read_params_file
 from vot_tracking.messages.topics import TOPICS
 from vot_tracking.node_parameters import NODES
-from vot_tracking.tracking import tracker
+from vot_tracking.tracking import costs, tracker
 from vot_tracking.world.sizes import KNOWN_SIZES
 
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
@@ -65,6 +65,21 @@ def test_the_example_filter_and_detector_work():
     image = np.pad(np.full((2, 3), 255, np.uint8), 4)
     found = names["BeaconDetector"](names["BeaconParameters"]()).detect(image, 0.0)
     assert found.boxes.tolist() == [[4, 4, 7, 6]]
+
+
+def test_the_example_term_keeps_a_box_of_another_shape_from_a_track(monkeypatch):
+    def last_ids():
+        fresh = tracker.Tracker()
+        for frame in range(12):
+            half = 20 if frame < 10 else 32
+            tracks = fresh.update([[100 - half, 0, 100 + half, 100]], stamp=frame / 10)
+        return tracks.ids[~tracks.coasting].tolist()
+
+    names = {}
+    exec(blocks("architecture.md", "python")[0], names)
+    assert last_ids() == [1]
+    monkeypatch.setitem(costs.WEIGHTS, names["aspect_change"], 100.0)
+    assert last_ids() == [2]
 
 
 def test_the_docstring_example_runs():

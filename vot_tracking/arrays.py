@@ -1,6 +1,6 @@
-"""Names for the array types used throughout."""
+"""The array types used throughout."""
 
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,29 @@ Array: TypeAlias = NDArray[Any]
 TIME_SLACK = 0.0025
 """Seconds added to time thresholds, so that rounded stamps fall on the same side of them."""
 
+R = TypeVar("R", bound="Rows")
+
 
 def no_indices() -> Array:
     """An empty index array."""
     return np.zeros(0, dtype=np.intp)
+
+
+class Rows:
+    """Base of dataclasses whose fields are arrays with one row for each item."""
+
+    def __len__(self) -> int:
+        """The number of items."""
+        return len(next(iter(vars(self).values())))
+
+    def __getitem__(self: R, rows: Array) -> R:
+        """A copy of the items that indices or a mask select."""
+        indices = rows.nonzero()[0] if rows.dtype == bool else rows
+        return type(self)(**{name: field.take(indices, 0) for name, field in vars(self).items()})
+
+    def joined(self: R, other: R) -> R:
+        """These items, and then the other ones."""
+        more = vars(other)
+        return type(self)(
+            **{name: np.concatenate((field, more[name])) for name, field in vars(self).items()}
+        )

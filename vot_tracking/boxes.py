@@ -6,6 +6,12 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 
+CENTRE, SIZE = slice(0, 2), slice(2, 4)
+CX, CY, WIDTH, HEIGHT = range(4)
+"""The columns of centred boxes."""
+LEFT, TOP, RIGHT, BOTTOM = range(4)
+"""The columns of corner boxes."""
+MIN_SIZE = 1e-3
 BORDER = 0.004
 """A box that ends within this share of the image from its edge is taken to be cut."""
 _TO_CENTRED = np.array([[0.5, 0, -1, 0], [0, 0.5, 0, -1], [0.5, 0, 1, 0], [0, 0.5, 0, 1]])

@@ -16,9 +16,8 @@ from vot_tracking.navigation.parameters import ObstacleParameters, TargetParamet
 from vot_tracking.navigation.target import Follower
 from vot_tracking.parameters import parameter
 from vot_tracking.timeline import Arrival
-from vot_tracking.tracking.features import NEAR
 from vot_tracking.tracking.image_tracker import LONG_GAPS, CameraAid, ImageTracker
-from vot_tracking.tracking.screening import Screened, screen
+from vot_tracking.tracking.screening import Screening, screen
 from vot_tracking.tracking.tracks import Tracks
 from vot_tracking.world.parameters import WorldParameters
 from vot_tracking.world.tracker import WorldTracker
@@ -65,6 +64,8 @@ class TrackingStage:
         """Why the latest frame has no metric tracks."""
         self._world = WorldTracker(parameters)
         self._follower = Follower(parameters.target)
+        self._ready: tuple[float, View] | None = None
+        """The view that `should_wait` has found, with its stamp."""
         self._offered = 0
         self._oversize = ""
         self._best_score = 0.0
@@ -75,28 +76,29 @@ class TrackingStage:
             self._world = WorldTracker(parameters)
         if parameters.target != self.parameters.target:
             self._follower = Follower(parameters.target)
-        self.parameters = parameters
+        self.parameters, self._ready = parameters, None
         self.image.configure(parameters)
 
     def should_wait(self, stamp: float, frame_id: str) -> bool:
         """Whether a transform or depth image for this frame is likely to arrive in a moment."""
         try:
-            self.surroundings.view(stamp, frame_id, self.parameters)
+            self._ready = (stamp, self.surroundings.view(stamp, frame_id, self.parameters))
         except UnavailableError as error:
+            self._ready = None
             return error.pending
         return self.surroundings.depth_pending(stamp)
 
     def update(self, detections: Detections, stamp: float, frame_id: str = "") -> Result:
         """Track one frame, taken by the camera with this optical frame."""
-        found = screen(
+        screening = screen(
             detections.boxes,
             detections.scores,
             detections.classes,
             self.parameters.min_score,
         )
-        self._offered += found.weak + len(found.rows)
-        self._best_score = max(self._best_score, found.best_score)
-        arrival, frames = self.image.admit(stamp, (found, detections.boxes, stamp, frame_id))
+        self._offered += screening.weak + len(screening.detections)
+        self._best_score = max(self._best_score, screening.best_score)
+        arrival, frames = self.image.admit(stamp, (screening, detections.boxes, stamp, frame_id))
         if arrival is Arrival.STALE:
             return Result(self.image.latest, arrival)
         if arrival is Arrival.RESTART:
@@ -118,7 +120,7 @@ class TrackingStage:
                 f"lower birth_score ({least:.2g}) "
                 f"and min_score ({self.parameters.min_score:g})"
             )
-        if self.image.roster.count >= MAX_TRACKS:
+        if len(self.image.tracks) >= MAX_TRACKS:
             found.append(f"the limit of {MAX_TRACKS} live tracks is reached; no more are started")
         if self.image.long_gaps >= LONG_GAPS:
             found.append("frames lie more than max_coast_time apart, so no track lasts")
@@ -141,26 +143,30 @@ class TrackingStage:
         return found | {name: str(count) for name, count in self.image.counts.items() if count}
 
     def _step(
-        self, found: Screened, boxes: Array, stamp: float, frame_id: str
+        self, screening: Screening, boxes: Array, stamp: float, frame_id: str
     ) -> WorldTracks | None:
         view = self._view(stamp, frame_id)
         if view is None:
             self._world.lose_view()
-            self.image.step(found, stamp)
+            self.image.step(screening, stamp)
             return None
         width, height = view.camera.size
-        if ((height, width) <= found.features[NEAR].T).any():
+        if (screening.detections.corners[:, :2] >= view.camera.size).any():
             self._oversize = (
                 f"a box lay outside the calibrated {width} x {height} pixels; "
                 "is the calibration this camera's?"
             )
         camera = CameraAid(view.camera.size, functools.partial(self._world.carry, view=view))
-        self.image.step(found, stamp, camera)
-        return self._world.update(self.image.roster, boxes, view, stamp)
+        self.image.step(screening, stamp, camera)
+        return self._world.update(self.image.tracks, boxes, view, stamp)
 
     def _view(self, stamp: float, frame_id: str) -> View | None:
+        ready, self._ready = self._ready, None
         try:
-            view = self.surroundings.view(stamp, frame_id, self.parameters)
+            if ready and ready[0] == stamp:
+                view = ready[1]
+            else:
+                view = self.surroundings.view(stamp, frame_id, self.parameters)
         except UnavailableError as error:
             self.missing = str(error)
             return None

@@ -4,6 +4,7 @@ import shutil
 import sqlite3
 import sys
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -215,3 +216,12 @@ def test_without_the_extra_the_message_names_it(tmp_path, frames, monkeypatch, c
     monkeypatch.setitem(sys.modules, "rosbags", None)
     assert track(file) == 1
     assert "pip install '.[bags]'" in capsys.readouterr().err
+
+
+def test_a_compressed_file_is_unpacked_once_and_its_copy_removed(tmp_path, frames, monkeypatch):
+    copies, copy = [], shutil.copyfileobj
+    file = record(tmp_path / "bag", image_records(frames[:3]), "sqlite3", "FILE")
+    monkeypatch.setattr(shutil, "copyfileobj", lambda a, b: (copies.append(b.name), copy(a, b)))
+    assert len(list(open_input(file).frames())) == 3
+    assert len(copies) == 1
+    assert not Path(copies[0]).exists()

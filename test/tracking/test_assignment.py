@@ -15,7 +15,7 @@ def test_gating_finds_the_same_pairs_as_the_full_matrix(seed, tracks, boxes):
     centres, points = random.integers(0, 50, (tracks, 2)), random.integers(0, 50, (boxes, 2))
     reach = random.integers(0, 20, (tracks, 2))
     expected = (np.abs(centres[:, None] - points) <= reach[:, None]).all(axis=2).nonzero()
-    found = pairs_within(centres.T, reach.T, points.T)
+    found = pairs_within(centres, reach, points)
     assert sorted(zip(*found, strict=True)) == sorted(zip(*expected, strict=True))
 
 

@@ -105,7 +105,7 @@ def test_too_many_detections_are_refused_and_too_many_tracks_reported():
         stage.update(grid(MAX_DETECTIONS + 1, 0), 0.0)
     for row in range(3):
         stage.update(grid(MAX_DETECTIONS, row), 1 + row / 30)
-    assert stage.image.roster.count == MAX_TRACKS
+    assert len(stage.image.tracks) == MAX_TRACKS
     assert "live tracks" in stage.warnings()[0]
 
 

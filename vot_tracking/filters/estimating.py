@@ -71,8 +71,7 @@ class EstimatingFilter(Filter):
         if self._unabsorbed >= (FEWEST_STEPS if waited else MOST_STEPS):
             self._refit(self._variogram)
         if not self._unabsorbed:
-            reach = self._variogram.reach(self._variogram.lag_count(self.step))
-            self._variogram.history.deepen(reach + MOST_STEPS + 2)
+            self._deepen(self._variogram)
         self._variogram.history.open(self.time)
         self._unabsorbed += 1
 
@@ -82,11 +81,15 @@ class EstimatingFilter(Filter):
             entries = np.concatenate((measured.z, self.variance_scale[None]))
             self._variogram.history.write(entries, measured.trust)
 
+    def _deepen(self, variogram: Variogram) -> None:
+        """Keep enough steps for the longest lag, also from the oldest step not yet absorbed."""
+        variogram.history.deepen(variogram.reach(variogram.lag_count(self.step)) + MOST_STEPS + 2)
+
     def _refit(self, variogram: Variogram) -> None:
         step = self.step
         if self._psi is not None:
             self._fit.fix(TAU, self._tau()[0, 0])
-        variogram.history.deepen(variogram.reach(variogram.lag_count(step)) + MOST_STEPS + 2)
+        self._deepen(variogram)
         expected = self._fit.expected(variogram, step)
         variogram.absorb(self._unabsorbed, step, self.motion_scale, expected)
         self._fit.refit(variogram, step)

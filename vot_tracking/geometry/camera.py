@@ -46,7 +46,6 @@ class Camera:
 
     def __init__(self, calibration: Calibration, *, rectified: bool = False) -> None:
         """Raise `InputError` if the calibration is empty or unknown."""
-        self.calibration = calibration
         self.centre = np.zeros(3)
         """The centre of projection, which for the second camera of a pair is not the origin."""
         K = _checked("K", calibration.K, 3)

@@ -122,10 +122,6 @@ class TransformTree:
         """Start with no frames."""
         self._links: dict[str, _Link] = {}
 
-    def __bool__(self) -> bool:
-        """Whether any transform has arrived."""
-        return bool(self._links)
-
     def add(self, transform: Transform) -> None:
         """Take a transform. One with a new parent replaces the frame's history."""
         child = transform.child.lstrip("/")

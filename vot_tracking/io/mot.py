@@ -42,13 +42,7 @@ def read_mot(path: Path) -> MotTable:
     """Read detections, labels or results."""
     table, lines, heading = read_table(path, min_columns=6, max_columns=10)
     _check_heading(path, [name.lower() for name in heading], table.shape[1])
-    frames = table[:, 0]
-    bad = ~((frames >= 1) & (frames <= MAX_FRAME) & (frames == np.floor(frames)))
-    if bad.any():
-        raise InputError(
-            f"{path}, line {lines[bad][0]}: the frame is {frames[bad][0]:g}; "
-            f"MOT frames are whole numbers from 1 to {MAX_FRAME}"
-        )
+    frames = checked_frames(path, table[:, 0], lines)
     # Sorting by box too makes the ids that a tracker gives out independent of the rows' order.
     table = table[np.lexsort((*table.T[:1:-1], frames))]
     unscored = table.shape[1] == 6 or (table[:, 6] == -1).all()
@@ -56,6 +50,17 @@ def read_mot(path: Path) -> MotTable:
         boxes = from_top_left(table[:, 2:6]) - 1
     scores = np.ones(len(table)) if unscored else table[:, 6]
     return MotTable(table[:, 0].astype(int), table[:, 1], boxes, scores, table[:, 7:])
+
+
+def checked_frames(path: Path, frames: Array, lines: Array) -> Array:
+    """The frame numbers on these `lines` of a file, as integers."""
+    bad = ~((frames >= 1) & (frames <= MAX_FRAME) & (frames == np.floor(frames)))
+    if bad.any():
+        raise InputError(
+            f"{path}, line {lines[bad][0]}: the frame is {frames[bad][0]:g}, "
+            f"not a whole number from 1 to {MAX_FRAME}"
+        )
+    return frames.astype(int)
 
 
 def _check_heading(path: Path, names: list[str], columns: int) -> None:

@@ -8,8 +8,8 @@ from vot_tracking.arrays import Array
 from vot_tracking.boxes import cornered, iou
 from vot_tracking.errors import InputError
 from vot_tracking.io.inputs import TABLE_SUFFIXES
-from vot_tracking.io.mot import MAX_FRAME, MotTable, read_mot
-from vot_tracking.io.named_tables import has_columns, read_columns
+from vot_tracking.io.mot import MotTable, checked_frames, read_mot
+from vot_tracking.io.tables import has_columns, read_columns
 from vot_tracking.tracking.tracks import Tracks
 
 BOX_COLUMNS = ("cx", "cy", "w", "h")
@@ -102,13 +102,7 @@ def _is_states(path: Path) -> bool:
 
 def _read_states(path: Path) -> tuple[Array, Array, Array, Array, list[str]]:
     columns, lines = read_columns(path, (*BOX_COLUMNS, "frame", "id"), COVARIANCE_COLUMNS)
-    frames = columns["frame"]
-    bad = ~((frames >= 1) & (frames <= MAX_FRAME) & (frames == np.floor(frames)))
-    if bad.any():
-        raise InputError(
-            f"{path}, line {lines[bad][0]}: the frame is {frames[bad][0]:g}, "
-            f"not a whole number from 1 to {MAX_FRAME}"
-        )
+    frames = checked_frames(path, columns["frame"], lines)
     covariances, warnings = np.zeros((len(frames), 4, 4)), []
     with np.errstate(invalid="ignore", over="ignore"):
         boxes = cornered(np.column_stack([columns[name] for name in BOX_COLUMNS]))
@@ -122,7 +116,7 @@ def _read_states(path: Path) -> tuple[Array, Array, Array, Array, list[str]]:
                     f"{path}, line {lines[~valid][0]}: the covariance is missing or not "
                     "positive definite, so there is no coverage"
                 )
-    return frames.astype(int), columns["id"], boxes, covariances, warnings
+    return frames, columns["id"], boxes, covariances, warnings
 
 
 def _check_rows(path: Path, frames: Array, ids: Array, boxes: Array) -> None:

@@ -1,6 +1,11 @@
-"""Tables of numbers in text files, as people and spreadsheets save them."""
+"""Tables of numbers in text files, as people and spreadsheets save them.
 
+Columns are found by place or by name. Both ways split lines and read numbers alike.
+"""
+
+import csv
 import re
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +14,12 @@ from vot_tracking.arrays import Array
 from vot_tracking.errors import InputError
 from vot_tracking.io.text import read_text
 
-_PLAIN = str.maketrans({"\N{MINUS SIGN}": "-", "\N{NO-BREAK SPACE}": " ", '"': "", "'": ""})
+_PLAIN = str.maketrans("\N{MINUS SIGN}", "-", " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}")
+_COMMENT = re.compile(r"(^|\s)#(\s.*|$)|^\s*#.*")
+_SPACES = " "
+"""As a separator: any run of white space."""
+_HEADER_WITHIN = 20
+"""Lines: room for a title, comments or Excel's ``sep=;`` above the header."""
 
 
 def read_table(path: Path, *, min_columns: int, max_columns: int) -> tuple[Array, Array, list[str]]:
@@ -18,46 +28,123 @@ def read_table(path: Path, *, min_columns: int, max_columns: int) -> tuple[Array
     Commas, semicolons, tabs or spaces separate the columns. Blank lines, ``#`` comments and
     rows of text above the numbers are passed over.
     """
-    rows: list[list[float]] = []
-    lines: list[int] = []
+    rows: dict[int, list[str]] = {}
     heading: list[str] = []
-    for line, text in enumerate(read_text(path).translate(_PLAIN).split("\n"), start=1):
-        cells = _cells(text)
+    first = 0
+    for line, text in enumerate(re.sub("[\"']", "", read_text(path)).split("\n"), start=1):
+        content = _COMMENT.sub("", text).strip().rstrip(",;|\t ")
+        cells = _cells(content, _separator(content))
         if not cells or cells == heading:
             continue
-        numbers = [_number(cell) for cell in cells]
-        count = len(numbers) - numbers.count(None)
-        if not rows and 2 * count <= len(cells):
+        if not rows and 2 * sum(map(_is_number, cells)) <= len(cells):
             heading = cells
             continue
-        where = f"{path}, line {line}"
-        if None in numbers:
-            column = numbers.index(None)
-            raise InputError(f"{where}: column {column + 1} is {cells[column]!r}, not a number")
-        if not min_columns <= count <= max_columns:
-            raise InputError(f"{where}: {count} columns, expected {min_columns} to {max_columns}")
-        if rows and count != len(rows[0]):
-            raise InputError(f"{where}: {count} columns, but line {lines[0]} has {len(rows[0])}")
-        rows.append([number for number in numbers if number is not None])
-        lines.append(line)
+        rows[line], first = cells, first or line
+        where = f"{path}, line {line}: {len(cells)} columns"
+        if not min_columns <= len(cells) <= max_columns:
+            raise InputError(f"{where}, expected {min_columns} to {max_columns}")
+        if len(cells) != len(rows[first]):
+            raise InputError(f"{where}, but line {first} has {len(rows[first])}")
+    names = [f"column {place + 1}" for place in range(max_columns)]
+    return _numbers(path, rows, names, blank=""), np.array(list(rows)), heading
+
+
+def has_columns(path: Path, names: Collection[str]) -> bool:
+    """Whether the file has a header with all these names."""
+    return _find_header(read_text(path).split("\n"), names) is not None
+
+
+def read_columns(
+    path: Path, required: Sequence[str], optional: Sequence[str] = ()
+) -> tuple[dict[str, Array], Array]:
+    """The named columns, with NaN for an empty cell, and each row's line number."""
+    text = read_text(path).split("\n")
+    found = _find_header(text, required[:1])
+    if found is None:
+        raise InputError(f"{path} has no header with the columns {', '.join(required)}")
+    start, separator, header = found
+    if missing := [name for name in required if name not in header]:
+        raise InputError(f"{path} lacks the column(s) {', '.join(missing)}")
+    names = [name for name in (*required, *optional) if name in header]
+    if repeated := [name for name in names if header.count(name) > 1]:
+        raise InputError(f"{path} has the column {repeated[0]} twice")
+    places = [header.index(name) for name in names]
+    rows = {}
+    for line, content in enumerate(text[start + 1 :], start=start + 2):
+        cells = _cells(content, separator)
+        if any(cells) and _names(cells) != header and not cells[0].startswith("#"):
+            rows[line] = [cells[place] if place < len(cells) else "" for place in places]
+    table = _numbers(path, rows, names, blank="nan")
+    return dict(zip(names, table.T, strict=True)), np.array(list(rows))
+
+
+def _find_header(lines: list[str], names: Collection[str]) -> tuple[int, str, list[str]] | None:
+    """Its index, the separator and its names."""
+    for index, line in enumerate(lines[:_HEADER_WITHIN]):
+        for separator in ",;\t|":
+            header = _names(_cells(line.lstrip("# "), separator))
+            if set(names) <= set(header):
+                return index, separator, header
+    return None
+
+
+def _names(cells: list[str]) -> list[str]:
+    return [cell.lower() for cell in cells]
+
+
+def _separator(line: str) -> str:
+    """What separates a line of numbers. Beside anything else, a comma is a decimal comma."""
+    for separator in ";|\t":
+        if separator in line and not re.search(r",\s*\t|\t\s*,", line):
+            return separator
+    return "," if "," in line and not re.search(r"\d[^\S\t]+-?\d", line) else _SPACES
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == _SPACES:
+        return line.split()
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        cells = [line]
+    return [cell.strip() for cell in cells]
+
+
+def _is_number(cell: str) -> bool:
+    try:
+        float(cell.translate(_PLAIN).replace(",", "."))
+    except ValueError:
+        return False
+    return True
+
+
+def _numbers(
+    path: Path, rows: Mapping[int, list[str]], names: Sequence[str], *, blank: str
+) -> Array:
+    """The cells of each line as numbers, with `blank` for an empty one."""
     if not rows:
         raise InputError(f"{path} holds no rows of numbers")
-    return np.array(rows), np.array(lines), heading
+    marks = _PLAIN | _number_marks("\n".join(cell for row in rows.values() for cell in row))
+    numbers = []
+    for line, row in rows.items():
+        for name, cell in zip(names, row, strict=False):
+            try:
+                numbers.append(float(cell.translate(marks) or blank))
+            except ValueError as error:
+                raise InputError(
+                    f"{path}, line {line}: {name} is {cell!r}, not a number"
+                ) from error
+    return np.reshape(numbers, (len(rows), -1))
 
 
-def _cells(text: str) -> list[str]:
-    text = re.sub(r"(^|\s)#(\s.*|$)|^\s*#.*", "", text).strip().rstrip(",;|\t ")
-    for separator in ";|\t":
-        if separator in text and not re.search(r",\s*\t|\t\s*,", text):
-            # Beside another separator, a comma can only be a decimal comma.
-            return [cell.strip().replace(",", ".") for cell in text.split(separator)]
-    if "," in text and not re.search(r"\d +-?\d", text):
-        return [cell.strip() for cell in text.split(",")]
-    return text.replace(",", ".").split()
+def _number_marks(cells: str) -> dict[int, int | None]:
+    """What turns this file's numbers into Python's: ``1,234`` alone could be either kind."""
 
+    def is_decimal(mark: str) -> bool:
+        no_thousands = rf"{mark}(?!\d{{3}}$)\d+(e[-+]?\d+)?$|^\D?0{mark}"
+        return bool(re.search(no_thousands, cells, re.MULTILINE | re.IGNORECASE))
 
-def _number(cell: str) -> float | None:
-    try:
-        return float(cell)
-    except ValueError:
-        return None
+    comma = is_decimal(",") or "." not in cells
+    if comma and not is_decimal(r"\."):
+        return {ord(","): ord("."), ord("."): None}
+    return {ord(","): ord(".") if comma else None}

@@ -9,6 +9,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from vot_tracking.dds import PROFILE_VARIABLES, profile_environment
+
 PROFILE = "fastdds_loopback.xml"
 
 
@@ -21,16 +23,10 @@ def isolate_dds() -> None:
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     if os.environ.get("ROS_DISTRO") == "humble":
         os.environ["ROS_LOCALHOST_ONLY"] = "1"
-    for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "CYCLONEDDS_URI"):
+    for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "CYCLONEDDS_URI", *PROFILE_VARIABLES):
         os.environ.pop(name, None)
-    variables = ["FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"]
-    for name in variables:
-        os.environ.pop(name, None)
-    # The old variable draws a warning from Kilted on. Distributions are named alphabetically.
-    if os.environ.get("ROS_DISTRO", "") >= "kilted":
-        variables = variables[1:]
     if profile := _find_profile():
-        os.environ.update(dict.fromkeys(variables, str(profile)))
+        os.environ.update(profile_environment(profile, os.environ))
 
 
 def _find_profile() -> Path | None:

@@ -64,12 +64,12 @@ class Player:
     def await_subscriber(self, topic: str, timeout: float) -> bool:
         """Whether someone has subscribed within `timeout` seconds."""
         deadline = time.monotonic() + timeout
-        while not (heard := bool(self._publishers[topic].get_subscription_count())):
+        while not self._publishers[topic].get_subscription_count():
             if self._stopped() or time.monotonic() >= deadline:
                 return False
             time.sleep(0.05)
         time.sleep(SETTLING_TIME)
-        return heard
+        return True
 
     def play(self, events: Iterable[Event], speed: float) -> int:
         """Publish until the events end or a stop is requested, and return how many went out."""

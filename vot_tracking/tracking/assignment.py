@@ -13,34 +13,29 @@ DENSE_LIMIT = 40_000
 
 
 def pairs_within(centres: Array, reach: Array, points: Array) -> tuple[Array, Array]:
-    """The pairs (i, j) with point j within reach of centre i in x and in y; each is (2, N)."""
-    order = points[0].argsort()
-    sorted_x, sorted_y = points.take(order, axis=1)
-    first = sorted_x.searchsorted(centres[0] - reach[0])
-    counts = sorted_x.searchsorted(centres[0] + reach[0], side="right") - first
+    """The pairs (i, j) with point j within reach of centre i in x and in y; each is (N, 2)."""
+    (x, y), (reach_x, reach_y) = centres.T, reach.T
+    order = points[:, 0].argsort()
+    sorted_x, sorted_y = points[order].T
+    first = sorted_x.searchsorted(x - reach_x)
+    counts = sorted_x.searchsorted(x + reach_x, side="right") - first
     rows = np.arange(len(counts)).repeat(counts)
     ranks = np.arange(len(rows)) + (first + counts - counts.cumsum()).repeat(counts)
-    offsets = sorted_y.take(ranks) - centres[1].repeat(counts)
-    near = (np.abs(offsets) <= reach[1].repeat(counts)).nonzero()[0]
-    return rows.take(near), order.take(ranks.take(near))
-
-
-def assign_dense(gains: Array) -> tuple[Array, Array]:
-    """The rows and columns with the greatest total gain, one to one, leaving out gains of 0."""
-    rows, columns = linear_sum_assignment(gains, maximize=True)
-    real = gains[rows, columns].nonzero()[0]
-    return rows.take(real), columns.take(real)
+    near = np.abs(sorted_y[ranks] - y[rows]) <= reach_y[rows]
+    return rows[near], order[ranks[near]]
 
 
 def assign(
     rows: Array, columns: Array, gains: Array, shape: tuple[int, int]
 ) -> tuple[Array, Array]:
-    """The same for a list of pairs with positive gains."""
+    """Of pairs with positive gains, those with the greatest total gain that are one to one."""
     height, width = shape
     if height * width <= DENSE_LIMIT:
         matrix = np.zeros(shape)
         matrix[rows, columns] = gains
-        return assign_dense(matrix)
+        rows, columns = linear_sum_assignment(matrix, maximize=True)
+        real = matrix[rows, columns] > 0
+        return rows[real], columns[real]
     # The sparse solver matches every row, so each gets a column of its own to fall back on.
     # Whole numbers keep it from cycling on gains that differ by a rounding error.
     own = np.arange(height)

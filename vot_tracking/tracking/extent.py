@@ -8,8 +8,8 @@ from vot_tracking.arrays import Array
 
 MANY_TRACKS = 20
 """After this many, the area that detections have covered is taken to be the whole view."""
-_OUTWARDS = np.array([[1.0], [1], [-1], [-1]])
-"""For the rows y2, x2, y1 and x1."""
+_OUTWARDS = np.array([-1.0, -1, 1, 1])
+"""For x1, y1, x2 and y2."""
 
 
 class Extent:
@@ -24,18 +24,18 @@ class Extent:
         self._furthest = [-math.inf] * 4
         self._repeats = [0] * 4
 
-    def observe(self, edges: Array) -> None:
-        """Take a frame's rows y2, x2, y1 and x1, of one box or more."""
-        for side, reach in enumerate((edges * _OUTWARDS).max(axis=1).tolist()):
+    def observe(self, corners: Array) -> None:
+        """Take a frame's boxes, one or more."""
+        for side, reach in enumerate((corners * _OUTWARDS).max(axis=0).tolist()):
             if reach > self._furthest[side] + 1e-6:
                 self._furthest[side], self._repeats[side] = reach, 0
             elif reach > self._furthest[side] - 1e-6:
                 self._repeats[side] += 1
 
-    def holds(self, edges: Array, margins: Array, tracks: int) -> Array:
+    def holds(self, corners: Array, margins: Array, tracks: int) -> Array:
         """Which boxes cross no known border by more than `margins`, after so many `tracks`."""
         limits = [
-            [furthest if repeats > 2 or tracks > MANY_TRACKS else math.inf]
+            furthest if repeats > 2 or tracks > MANY_TRACKS else math.inf
             for furthest, repeats in zip(self._furthest, self._repeats, strict=True)
         ]
-        return (edges * _OUTWARDS - limits).max(axis=0) <= margins
+        return (corners * _OUTWARDS - limits).max(axis=1) <= margins

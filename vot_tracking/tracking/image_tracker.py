@@ -1,7 +1,4 @@
-"""The multi-target tracker in the image plane: one step, from boxes to tracks.
-
-Boxes are columns here; see `features`.
-"""
+"""The multi-target tracker in the image plane: one step, from boxes to tracks."""
 
 import math
 from collections import Counter
@@ -11,45 +8,25 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from vot_tracking.arrays import TIME_SLACK, Array
-from vot_tracking.filters.filter import Filter, Measurements, Noise
-from vot_tracking.filters.models import ConstantVelocity
-from vot_tracking.filters.registry import build_filter
+from vot_tracking.boxes import CENTRE, HEIGHT, SIZE, centred, cornered
+from vot_tracking.filters.filter import Noise
 from vot_tracking.limits import MAX_TRACKS
 from vot_tracking.timeline import Arrival, Timeline
-from vot_tracking.tracking.association import associate
-from vot_tracking.tracking.births import Births, Candidates, candidates
+from vot_tracking.tracking.association import associate, predictions
+from vot_tracking.tracking.births import Births, leaps
 from vot_tracking.tracking.border import clipped, completed
-from vot_tracking.tracking.class_filters import ClassFilters
+from vot_tracking.tracking.box_filters import BoxFilters
+from vot_tracking.tracking.costs import Predicted
 from vot_tracking.tracking.extent import MANY_TRACKS, Extent
-from vot_tracking.tracking.features import (
-    BOX,
-    CENTRE,
-    EDGES,
-    FROM_CORNERS,
-    HEIGHT,
-    MIN_SIZE,
-    SIZE,
-    TO_CORNERS,
-)
+from vot_tracking.tracking.live_tracks import LiveTracks
 from vot_tracking.tracking.parameters import TrackerParameters
 from vot_tracking.tracking.reporting import report
-from vot_tracking.tracking.roster import Roster
-from vot_tracking.tracking.screening import Screened
+from vot_tracking.tracking.screening import Screening, ValidDetections, screen
 from vot_tracking.tracking.tracks import Tracks
 
-# For cx, cy, w and h, in box heights and seconds.
-TYPICAL_Q = np.square([0.3, 0.1, 0.1, 0.1])
-TYPICAL_R = np.square([0.03, 0.03, 0.05, 0.05])
-NEW_TRACK_SPEED = 1.0
-SIZE_DECAY_TIME = 0.4
-"""Seconds over which a hidden target returns to its usual size, and stops growing."""
-DISTRUST = 4.0
-"""How fast the innovation variance grows as a relative score falls below `FULL_TRUST`."""
-FULL_TRUST = 0.9
 LONG_GAPS = 5
 """So many in a row are worth a warning."""
 T = TypeVar("T")
-_AXES = np.ones((4, 1))
 
 
 class CameraAid(NamedTuple):
@@ -64,9 +41,9 @@ class CameraAid(NamedTuple):
 class ImageTracker:
     """What `Tracker`, the tracker node and the command line all run."""
 
-    roster: Roster
+    tracks: LiveTracks
     latest: Tracks
-    _filters: ClassFilters
+    _filters: BoxFilters
     births: Births
     _extent: Extent
 
@@ -77,7 +54,7 @@ class ImageTracker:
         """How often each irregular thing has happened."""
         self.long_gaps = 0
         """How many frames in a row came too late for any track to have lasted."""
-        self._next_id = 1
+        self._next_id, self._next_serial = 1, 0
         self.reset()
 
     @property
@@ -94,10 +71,10 @@ class ImageTracker:
         """Change parameters. Tracks keep their ids and states, also under another filter."""
         previous, self.parameters = self.parameters, parameters
         if previous.filter_choice != parameters.filter_choice:
-            state, self._filters = self._filters.estimate()[0], self._new_filters()
-            if self.roster.count:
-                scale = np.square(self.roster.sizes[1]) * _AXES
-                self._filters.add(self.roster.classes, state[:1], state, scale, scale)
+            boxes, rates = self._filters.estimate()[0].swapaxes(1, 2)
+            self._filters = BoxFilters(parameters)
+            if len(tracks := self.tracks):
+                self._filters.start(tracks.classes, boxes, rates, tracks.usual_sizes[:, 1])
 
     def admit(self, stamp: float, frame: T) -> tuple[Arrival, list[T]]:
         """Place a frame in time, and return the frames to `step` through; see `Timeline.admit`."""
@@ -111,129 +88,117 @@ class ImageTracker:
             self._clear()
         return arrival, frames
 
-    def step(self, found: Screened, stamp: float, camera: CameraAid | None = None) -> None:
+    def step(self, screening: Screening, stamp: float, camera: CameraAid | None = None) -> None:
         """Take the detections of a frame that was admitted. `latest` then holds the tracks."""
-        roster, births, parameters = self.roster, self.births, self.parameters
+        parameters, detections = self.parameters, screening.detections
         dt = min(stamp - self.latest.stamp, 2 * parameters.max_coast_time + 1)
-        if found.invalid:
-            self.counts["invalid boxes"] += found.invalid
-        quality, unclaimed = births.weigh(found, stamp, dt, parameters)
-        if len(quality) and (self._next_id <= MANY_TRACKS or births.open_to_all):
-            self._extent.observe(found.features[EDGES])
+        self.counts["invalid boxes"] += screening.invalid
+        confidence, may_start = self.births.weigh(screening, stamp, dt, parameters)
+        self._observe_extent(detections)
 
         self._retire(stamp)
-        expected, variance = self._predict(dt, camera)
-        if roster.count and len(quality):
-            chosen = associate(roster, expected, variance, found, quality, stamp)
-            unclaimed[chosen[chosen >= 0]] = False
-            self._correct(found, quality, chosen, expected[HEIGHT], stamp, camera)
-        else:
-            roster.matches = np.full(roster.count, -1)
-        if np.count_nonzero(unclaimed):
-            new = candidates(roster, expected, found, unclaimed, self.latest.stamp, dt)
-            self._start(found, quality, new, stamp)
-        if np.count_nonzero(roster.ids) < roster.count:
-            ready = births.confirmable(roster, stamp, dt, parameters)
-            roster.ids[ready] = np.arange(self._next_id, self._next_id + len(ready))
-            self._next_id += len(ready)
+        predicted = self._predict(stamp, dt, camera)
+        matches = associate(predicted, self.tracks.classes, detections, confidence)
+        self._correct(predicted, detections, confidence, matches, stamp, camera)
+        may_start[matches[matches >= 0]] = False
+        if may_start.any():
+            self._start(predicted, detections[may_start], confidence[may_start], stamp, dt)
+        self._confirm(stamp, dt)
+
         image = camera.size if camera else self._extent
-        self.latest = report(roster, self._filters, stamp, parameters, image)
+        self.latest = report(self.tracks, self._filters, stamp, parameters, image)
 
     def _clear(self) -> None:
-        self.roster = Roster()
+        nothing = screen([], None, None, 0.0).detections
+        self.tracks = LiveTracks.tentative(nothing, np.zeros(0), 0.0, 0)
         self.latest = Tracks(stamp=-math.inf)
         self.births, self._extent = Births(), Extent()
-        self._filters = self._new_filters()
+        self._filters = BoxFilters(self.parameters)
 
-    def _new_filters(self) -> ClassFilters:
-        parameters = self.parameters
-        by_class = parameters.filter_by_class
-
-        def make(group: str) -> Filter:
-            return build_filter(
-                by_class.get(group, parameters.filter),
-                ConstantVelocity(4),
-                P0=NEW_TRACK_SPEED**2,
-                typical_q=TYPICAL_Q,
-                typical_r=TYPICAL_R,
-                **parameters.noise_settings,
-                **parameters.time_settings,
-            )
-
-        return ClassFilters(lambda name: name.lower() if name.lower() in by_class else "", make)
+    def _observe_extent(self, detections: ValidDetections) -> None:
+        """Once many tracks have shown the view, a look now and then is enough."""
+        if len(detections) and (self._next_id <= MANY_TRACKS or self.births.open_to_all):
+            self._extent.observe(detections.corners)
 
     def _retire(self, stamp: float) -> None:
         """End old tracks before matching, so that after a silence no newcomer inherits an id."""
-        roster, oldest = self.roster, stamp - self.parameters.max_coast_time - TIME_SLACK
-        # An unconfirmed track does not survive a single miss.
-        alive = roster.last_seen >= np.where(roster.ids, oldest, max(oldest, self.latest.stamp))
-        if np.count_nonzero(alive) < roster.count:
-            roster.keep(alive)
+        tracks = self.tracks
+        recent = tracks.last_seen >= stamp - self.parameters.max_coast_time - TIME_SLACK
+        # A tentative track does not survive a single miss.
+        alive = recent & (tracks.confirmed | (tracks.last_seen >= self.latest.stamp))
+        if not alive.all():
+            self.tracks = tracks[alive]
             self._filters.keep(alive)
 
-    def _predict(self, dt: float, camera: CameraAid | None) -> tuple[Array, Array]:
-        """Advance the filters, and return the mean and variance of each track's next box."""
-        roster, filters = self.roster, self._filters
-        hidden = roster.matches < 0
-        if np.count_nonzero(hidden):
-            excess = filters.estimate()[0]
-            excess[0, SIZE] -= roster.sizes
-            excess[:, CENTRE] = 0.0
-            excess *= np.where(hidden, math.expm1(-dt / SIZE_DECAY_TIME), 0.0)
-            filters.shift(excess)
+    def _predict(self, stamp: float, dt: float, camera: CameraAid | None) -> Predicted:
+        """Advance the filters, and return what each track expects."""
+        tracks, filters = self.tracks, self._filters
+        filters.relax_sizes(~tracks.matched, tracks.usual_sizes, dt)
         if self.latest.stamp > -math.inf:
             filters.predict(dt)
-        mean, S = filters.expected()
-        expected = mean[0]
-        np.maximum(expected[SIZE], MIN_SIZE, out=expected[SIZE])
-        if camera and roster.count:
-            expected = self._follow_camera(expected, camera)
-        return expected, S[0, 0]
+        boxes, variances = filters.next_boxes()
+        if camera and len(tracks):
+            boxes = self._follow_camera(boxes, camera)
+        return predictions(tracks, boxes, variances, stamp)
 
-    def _follow_camera(self, expected: Array, camera: CameraAid) -> Array:
+    def _follow_camera(self, boxes: Array, camera: CameraAid) -> Array:
         """Move the states as the camera has moved the image; return what will be visible."""
-        corners = camera.carry(self.roster.serials, (TO_CORNERS @ expected).T)
-        moved = FROM_CORNERS[BOX] @ corners.T
-        growth = np.clip(moved[SIZE] / expected[SIZE], 0.1, 10)
-        moved[SIZE] = growth * expected[SIZE]
-        self._filters.shift((moved - expected)[None])
-        self.roster.sizes *= growth
+        moved = centred(camera.carry(self.tracks.serials, cornered(boxes)))
+        growth = np.clip(moved[:, SIZE] / boxes[:, SIZE], 0.1, 10)
+        moved[:, SIZE] = growth * boxes[:, SIZE]
+        self._filters.shift((moved - boxes).T[None])
+        self.tracks.usual_sizes *= growth
         return clipped(moved, camera.size)
 
     def _correct(
         self,
-        found: Screened,
-        quality: Array,
-        chosen: Array,
-        heights: Array,
+        predicted: Predicted,
+        detections: ValidDetections,
+        confidence: Array,
+        matches: Array,
         stamp: float,
         camera: CameraAid | None,
     ) -> None:
-        """`chosen` is each track's detection, or -1 for some box that then gets no weight."""
-        roster, seen = self.roster, chosen >= 0
-        z = found.features[BOX].take(chosen, axis=1)
-        quality, scores = quality.take(chosen), found.scores.take(chosen)
-        if camera:
-            z = completed(z, roster.sizes, camera.size)
-        roster.record(seen, z[SIZE], quality, scores, stamp, stamp - self.latest.stamp)
-        roster.matches = np.where(seen, found.rows.take(chosen), -1)
-        trust = seen / np.maximum(1 + DISTRUST * FULL_TRUST - DISTRUST * quality, 1.0)
-        scale = np.square(heights)[None].repeat(4, axis=0)
-        self._filters.update(Measurements(z[None], trust, scores), scale, scale)
+        """`matches` is each track's detection, or -1 for some box that then gets no weight."""
+        tracks, matched = self.tracks, matches >= 0
+        if not (len(tracks) and len(detections)):
+            tracks.detection_indices = matches
+            return
+        own, confidence = detections[matches], confidence[matches]
+        boxes = completed(own.boxes, tracks.usual_sizes, camera.size) if camera else own.boxes
+        tracks.detection_indices = np.where(matched, own.indices, -1)
+        tracks.record(boxes[:, SIZE], confidence, own.scores, stamp, stamp - self.latest.stamp)
+        self._filters.correct(boxes, matched, confidence, own.scores, predicted.boxes)
 
-    def _start(self, found: Screened, quality: Array, new: Candidates, stamp: float) -> None:
-        room = MAX_TRACKS - self.roster.count
-        self.counts["tracks refused"] += max(len(new.boxes) - room, 0)
-        chosen = new.boxes[:room]
+    def _start(
+        self,
+        predicted: Predicted,
+        detections: ValidDetections,
+        confidence: Array,
+        stamp: float,
+        dt: float,
+    ) -> None:
+        """Start a track at each detection, and a second one where it may be a fast target."""
+        seen_once = (self.tracks.born == self.latest.stamp) & ~self.tracks.matched
+        fast, velocities = leaps(detections, predicted.boxes[seen_once], dt)
+        count, room = len(detections), MAX_TRACKS - len(self.tracks)
+        rows = np.concatenate((np.arange(count), fast))
+        rates = np.zeros((len(rows), 4))
+        rates[count:, CENTRE] = velocities
+        self.counts["tracks refused"] += max(len(rows) - room, 0)
         if not room:
             return
-        state = np.zeros((2, 4, len(chosen)))
-        state[0] = found.features[BOX].take(chosen, axis=1)
-        state[1, CENTRE] = new.velocities[:, :room]
-        classes = np.full(len(chosen), "", dtype=object)
-        if found.classes is not None:
-            classes = found.classes[chosen]
-        scale = np.square(state[0, HEIGHT]) * _AXES
-        self._filters.add(classes, state[:1], state, scale, scale)
-        scores, matches = found.scores[chosen], new.matches[:room]
-        self.roster.add(state[0, SIZE], quality[chosen], scores, classes, matches, stamp)
+        first, confidence = detections[rows[:room]], confidence[rows[:room]]
+        # A guess at a fast target counts as unmatched until the next frame bears it out.
+        first.indices[count:] = -1
+        self._filters.start(first.classes, first.boxes, rates[:room], first.boxes[:, HEIGHT])
+        new = LiveTracks.tentative(first, confidence, stamp, self._next_serial)
+        self.tracks = self.tracks.joined(new)
+        self._next_serial += len(new)
+
+    def _confirm(self, stamp: float, dt: float) -> None:
+        """Give ids to the tentative tracks that have lasted."""
+        if not self.tracks.confirmed.all():
+            ready = self.births.confirmable(self.tracks, stamp, dt, self.parameters)
+            self.tracks.ids[ready] = self._next_id + np.arange(len(ready))
+            self._next_id += len(ready)

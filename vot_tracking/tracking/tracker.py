@@ -46,12 +46,12 @@ class Tracker:
         have no area are left out. A late or repeated stamp returns the latest tracks unchanged.
         """
         min_score = self._tracker.parameters.min_score
-        found = screen(boxes, scores, classes, min_score)
+        screening = screen(boxes, scores, classes, min_score)
         try:
             seconds = float(stamp)
         except (TypeError, ValueError):
             raise InputError(f"stamp must be a number of seconds, not {stamp!r}") from None
-        for frame in self._tracker.admit(seconds, (found, seconds))[1]:
+        for frame in self._tracker.admit(seconds, (screening, seconds))[1]:
             self._tracker.step(*frame)
         if self._tracker.long_gaps == LONG_GAPS:
             advice = "stamps keep lying more than max_coast_time apart; are they in seconds?"

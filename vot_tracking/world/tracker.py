@@ -10,7 +10,7 @@ from vot_tracking.filters.models import ConstantVelocity
 from vot_tracking.filters.registry import build_filter
 from vot_tracking.geometry.view import View
 from vot_tracking.tracking.class_filters import ClassFilters
-from vot_tracking.tracking.roster import Roster
+from vot_tracking.tracking.live_tracks import LiveTracks
 from vot_tracking.world.ego_motion import EgoMotion
 from vot_tracking.world.parameters import WorldParameters
 from vot_tracking.world.ranging import locate, pitch_evidence
@@ -83,36 +83,36 @@ class WorldTracker:
         distances[rows] = np.maximum(np.hypot(*offsets.T) - self._records["inset"], 0.3)[known]
         return self._ego.carry(serials, boxes, distances, view)
 
-    def update(self, roster: Roster, boxes: Array, view: View, stamp: float) -> WorldTracks:
-        """Follow `roster`, whose `matches` are rows of the detections `boxes`."""
+    def update(self, tracks: LiveTracks, boxes: Array, view: View, stamp: float) -> WorldTracks:
+        """Follow `tracks`, whose `detection_indices` are rows of the detections `boxes`."""
         before, dt = self._ego.previous, min(stamp - self._stamp, 1e3)
         moved = self._ego.has_moved(view)
         self._ego.previous, self._stamp, self._blind = view, stamp, False
         self._moved_at = stamp if moved else self._moved_at
-        alive = np.isin(self._records["serial"], roster.serials)
+        alive = np.isin(self._records["serial"], tracks.serials)
         self._records = self._records[alive]
         self._filters.keep(alive)
         if before:
             self._filters.predict(dt)
 
-        seen = (roster.matches >= 0).nonzero()[0]
-        sighting = sight(boxes[roster.matches[seen]], view)
-        sizes = np.array([self._size_of(name) for name in roster.classes[seen]]).reshape(-1, 4)
+        seen = (tracks.matched).nonzero()[0]
+        sighting = sight(boxes[tracks.detection_indices[seen]], view)
+        sizes = np.array([self._size_of(name) for name in tracks.classes[seen]]).reshape(-1, 4)
         self._weigh_pitch(sighting, view, sizes, dt)
         fixes = locate(
             sighting,
             view,
             sizes,
-            self._usual_heights(roster.serials[seen]),
+            self._usual_heights(tracks.serials[seen]),
             pitch_error=self.pitch_error,
             error_floor=self._parameters.error_floor,
         )
-        fresh = describe(fixes, view, roster.serials[seen], sizes[:, 1])
-        new = self._correct(fresh, roster.scores[seen], dt)
+        fresh = describe(fixes, view, tracks.serials[seen], sizes[:, 1])
+        new = self._correct(fresh, tracks.scores[seen], dt)
         if len(new):
-            self._start(fresh[new], roster.classes[seen[new]])
+            self._start(fresh[new], tracks.classes[seen[new]])
         camera_velocity = (view.pose.translation - (before or view).pose.translation)[:2] / dt
-        return self._report(roster, view, camera_velocity)
+        return self._report(tracks, view, camera_velocity)
 
     def _usual_heights(self, serials: Array) -> Array:
         heights = np.full(len(serials), np.nan)
@@ -182,7 +182,7 @@ class WorldTracker:
             "nij,nki->knj", self._records["axes"], self._filters.estimate()[0].transpose(2, 0, 1)
         )
 
-    def _report(self, roster: Roster, view: View, camera_velocity: Array) -> WorldTracks:
+    def _report(self, tracks: LiveTracks, view: View, camera_velocity: Array) -> WorldTracks:
         records = self._records
         places, velocities = self._places()
         axes = records["axes"]
@@ -204,14 +204,14 @@ class WorldTracker:
         ) & (speeds > 0.04)
         records["heading"][moving] = np.arctan2(velocities[moving, 1], velocities[moving, 0])
 
-        rows = roster.serials.searchsorted(records["serial"])
-        shown = (roster.ids[rows] > 0).nonzero()[0]
+        rows = tracks.serials.searchsorted(records["serial"])
+        shown = (tracks.ids[rows] > 0).nonzero()[0]
         rows = rows[shown]
         return WorldTracks(
             view=view,
-            ids=roster.ids[rows],
-            classes=roster.classes[rows],
-            scores=roster.scores[rows],
+            ids=tracks.ids[rows],
+            classes=tracks.classes[rows],
+            scores=tracks.scores[rows],
             positions=np.column_stack((places, records["z"]))[shown],
             velocities=velocities[shown],
             covariances=P[shown],
@@ -220,7 +220,7 @@ class WorldTracker:
             heading_variances=np.where(moving, np.minimum(turn, UNKNOWN_HEADING), UNKNOWN_HEADING)[
                 shown
             ],
-            unseen=self._stamp - roster.last_seen[rows],
+            unseen=self._stamp - tracks.last_seen[rows],
         )
 
 

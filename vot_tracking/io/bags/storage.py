@@ -3,8 +3,10 @@
 `metadata.yaml` is never read: it is often missing or wrong, and the storage files hold it all.
 """
 
+import functools
 import shutil
 import tempfile
+import weakref
 from collections import Counter
 from collections.abc import Collection, Generator, Iterator
 from contextlib import contextmanager, suppress
@@ -28,6 +30,7 @@ class Bag:
         """Find the files and list their topics."""
         self.path = path
         self._files = storage_files(path)
+        self._unpacked: dict[Path, Path] = {}
         self.damage: dict[str, str] = {}
         """What is wrong with each file that is not whole."""
         self.kinds: dict[str, str] = {}
@@ -83,22 +86,38 @@ class Bag:
     @contextmanager
     def _opened(self, file: Path) -> Iterator[tuple[Path, Any]]:
         """The uncompressed file, and its `rosbags` reader or None if that refuses it."""
+        plain = self._plain(file)
         with tempfile.TemporaryDirectory(prefix="vot-bag-") as folder:
-            plain = file
-            if storage_format(file) == "zstd":
-                plain = Path(folder, "storage")
-                with (
-                    file.open("rb") as packed,
-                    plain.open("wb") as unpacked,
-                    suppress(zstandard.ZstdError),
-                ):
-                    shutil.copyfileobj(zstandard.ZstdDecompressor().stream_reader(packed), unpacked)
             reader = _open_reader(plain, Path(folder))
             try:
                 yield plain, reader
             finally:
                 if reader:
                     reader.close()
+
+    def _plain(self, file: Path) -> Path:
+        """`file`, or an unpacked copy if it is compressed as a whole.
+
+        The first file's copy stays, since that is where topics are probed. Of the others only the
+        latest does, so that a long recording never lies unpacked on the disk.
+        """
+        if storage_format(file) != "zstd":
+            return file
+        if file not in self._unpacked:
+            for other in set(self._unpacked) - {self._files[0]}:
+                self._unpacked.pop(other).unlink()
+            plain = self._scratch / str(self._files.index(file))
+            with file.open("rb") as packed, plain.open("wb") as copy, suppress(zstandard.ZstdError):
+                shutil.copyfileobj(zstandard.ZstdDecompressor().stream_reader(packed), copy)
+            self._unpacked[file] = plain
+        return self._unpacked[file]
+
+    @functools.cached_property
+    def _scratch(self) -> Path:
+        """A folder that goes when the bag does."""
+        folder = tempfile.mkdtemp(prefix="vot-bag-")
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        return Path(folder)
 
 
 def _open_reader(path: Path, scratch: Path) -> Any:
