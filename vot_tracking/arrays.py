@@ -11,12 +11,18 @@ Array: TypeAlias = NDArray[Any]
 TIME_SLACK = 0.0025
 """Seconds added to time thresholds, so that rounded stamps fall on the same side of them."""
 
+_ONES = np.ones(16)
 R = TypeVar("R", bound="Rows")
 
 
 def no_indices() -> Array:
     """An empty index array."""
     return np.zeros(0, dtype=np.intp)
+
+
+def row_sums(table: Array) -> Array:
+    """The same as ``table.sum(axis=1)``, and several times faster for short rows."""
+    return table.dot(_ONES[: table.shape[1]])
 
 
 class Rows:

@@ -16,7 +16,7 @@ def pairs_within(centres: Array, reach: Array, points: Array) -> tuple[Array, Ar
     """The pairs (i, j) with point j within reach of centre i in x and in y; each is (N, 2)."""
     (x, y), (reach_x, reach_y) = centres.T, reach.T
     order = points[:, 0].argsort()
-    sorted_x, sorted_y = points[order].T
+    sorted_x, sorted_y = points.T.take(order, axis=1)
     first = sorted_x.searchsorted(x - reach_x)
     counts = sorted_x.searchsorted(x + reach_x, side="right") - first
     rows = np.arange(len(counts)).repeat(counts)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.boxes import CENTRE, HEIGHT, SIZE, cornered, iou
+from vot_tracking.boxes import CENTRE, HEIGHT, SIZE, cornered
 from vot_tracking.tracking.assignment import assign, pairs_within
-from vot_tracking.tracking.costs import Detected, Predicted, gain
+from vot_tracking.tracking.costs import Detected, Pairs, Predicted, gain
 from vot_tracking.tracking.live_tracks import LiveTracks
 from vot_tracking.tracking.screening import ValidDetections
 
@@ -44,13 +44,13 @@ def associate(
     rows, columns = pairs_within(
         predicted.boxes[:, CENTRE], _gates(predicted), detected.boxes[:, CENTRE]
     )
-    track, detection = predicted[rows], detected[columns]
-    gains = gain(track, detection)
+    pairs = Pairs(predicted[rows], detected[columns])
+    gains = gain(pairs)
 
-    strong = detection.confidence >= STRONG
+    strong = pairs.detection.confidence >= STRONG
     allowed = (gains > 0) & (classes[rows] == detections.classes[columns])
-    allowed &= strong | (iou(track.corners, detection.corners) >= WEAK_OVERLAP)
-    gains[strong] *= PRECEDENCE
+    allowed &= strong | (pairs.iou >= WEAK_OVERLAP)
+    gains *= np.where(strong, PRECEDENCE, 1.0)
 
     shape = (len(predicted), len(detected))
     rows, columns = assign(rows[allowed], columns[allowed], gains[allowed], shape)

@@ -49,7 +49,7 @@ class BoxFilters(ClassFilters):
 
     def relax_sizes(self, hidden: Array, usual_sizes: Array, dt: float) -> None:
         """Let the `hidden` boxes return towards their usual size, which occlusion has cut."""
-        if hidden.any():
+        if np.count_nonzero(hidden):
             excess = self.estimate()[0]
             excess[0, SIZE] -= usual_sizes.T
             excess[:, CENTRE] = 0.0
@@ -58,9 +58,8 @@ class BoxFilters(ClassFilters):
     def next_boxes(self) -> tuple[Array, Array]:
         """The mean and the variance of each track's next centred box, both (N, 4)."""
         mean, S = self.expected()
-        boxes = mean[0].T
-        boxes[:, SIZE] = np.maximum(boxes[:, SIZE], MIN_SIZE)
-        return boxes, S[0, 0].T
+        mean[0, SIZE] = np.maximum(mean[0, SIZE], MIN_SIZE)
+        return mean[0].T, S[0, 0].T
 
     def correct(
         self, boxes: Array, matched: Array, confidence: Array, scores: Array, expected: Array

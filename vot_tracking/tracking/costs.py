@@ -1,7 +1,7 @@
 """What speaks against a detection belonging to a track.
 
-Each cost takes K pairs, as the tracks' and the detections' rows side by side, and returns (K,)
-values that are 0 for a perfect match. `WEIGHTS` says which costs count, and how much.
+Each cost takes K `Pairs` and returns (K,) values that are 0 for a perfect match. `WEIGHTS` says
+which costs count, and how much.
 """
 
 from collections.abc import Callable
@@ -9,9 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vot_tracking.arrays import Array, Rows
-from vot_tracking.boxes import BOTTOM, CY, HEIGHT, iou
+from vot_tracking.arrays import Array, Rows, row_sums
+from vot_tracking.boxes import HEIGHT, iou
 
+FOOT = np.array([0, 1, 0, 0.5])
+"""The lower edge of a centred box: cy + h / 2."""
 SHARP_DEVIATION = 0.05
 """Box heights: the deviation of a prediction whose `vagueness` is 0."""
 
@@ -42,61 +44,68 @@ class Detected(Rows):
     """The score relative to the detector's usual best, up to 1."""
 
 
-def box_distance(track: Predicted, detection: Detected) -> Array:
+class Pairs:
+    """K tracks and K detections, row beside row."""
+
+    def __init__(self, track: Predicted, detection: Detected) -> None:
+        """Work out what several costs need."""
+        self.track, self.detection = track, detection
+        self.innovation = detection.boxes - track.boxes
+        self.iou = iou(track.corners, detection.corners)
+
+
+def box_distance(pairs: Pairs) -> Array:
     """log(1 + d²), with d the Mahalanobis distance of the box.
 
     That is the tail of Student's t: detectors err grossly far more often than Gauss has it.
     """
-    innovation = detection.boxes - track.boxes
-    return np.log1p((np.square(innovation) / track.variances).sum(axis=1))
+    return np.log1p(row_sums(np.square(pairs.innovation) / pairs.track.variances))
 
 
-def foot_distance(track: Predicted, detection: Detected) -> Array:
+def foot_distance(pairs: Pairs) -> Array:
     """The same for the lower edge, which tells how far away a target is, and so who is in front."""
-    innovation = detection.corners[:, BOTTOM] - track.corners[:, BOTTOM]
-    variance = track.variances[:, CY] + track.variances[:, HEIGHT] / 4
-    return np.log1p(np.square(innovation) / variance)
+    return np.log1p(np.square(pairs.innovation.dot(FOOT)) / pairs.track.variances.dot(FOOT * FOOT))
 
 
-def vagueness(track: Predicted, _: Detected) -> Array:
+def vagueness(pairs: Pairs) -> Array:
     """The likelihood's normalising term, by which a vague prediction loses against a sharp one."""
-    sharp = np.square(SHARP_DEVIATION * track.boxes[:, HEIGHT, None])
-    return np.log(track.variances / sharp).sum(axis=1) / 2
+    sharp = SHARP_DEVIATION * pairs.track.boxes[:, HEIGHT]
+    return row_sums(np.log(pairs.track.variances)) / 2 - 4 * np.log(sharp)
 
 
-def height_change(track: Predicted, detection: Detected) -> Array:
+def height_change(pairs: Pairs) -> Array:
     """The log ratio of the detection's height and the track's usual one."""
-    return np.abs(np.log(detection.boxes[:, HEIGHT] / track.usual_heights))
+    return np.abs(np.log(pairs.detection.boxes[:, HEIGHT] / pairs.track.usual_heights))
 
 
-def iou_distance(track: Predicted, detection: Detected) -> Array:
+def iou_distance(pairs: Pairs) -> Array:
     """1 - IoU."""
-    return 1 - iou(track.corners, detection.corners)
+    return 1 - pairs.iou
 
 
-def weak_track(track: Predicted, _: Detected) -> Array:
+def weak_track(pairs: Pairs) -> Array:
     """Tracks of weak detections are often false."""
-    return 1 - track.confidence
+    return 1 - pairs.track.confidence
 
 
-def weak_detection(_: Predicted, detection: Detected) -> Array:
+def weak_detection(pairs: Pairs) -> Array:
     """So are weak detections."""
-    return 1 - detection.confidence
+    return 1 - pairs.detection.confidence
 
 
-def hidden_time(track: Predicted, _: Detected) -> Array:
+def hidden_time(pairs: Pairs) -> Array:
     """The longer a target has been hidden, the likelier it has gone."""
-    return track.hidden_time * track.confirmed
+    return pairs.track.hidden_time * pairs.track.confirmed
 
 
-def tentative_track(track: Predicted, _: Detected) -> Array:
+def tentative_track(pairs: Pairs) -> Array:
     """A confirmed track has the better claim."""
-    return ~track.confirmed
+    return 1.0 - pairs.track.confirmed
 
 
 MATCH_GAIN = 27.0
 """The gain of a perfect match. A pair whose weighted costs use it up is no match."""
-WEIGHTS: dict[Callable[[Predicted, Detected], Array], float] = {
+WEIGHTS: dict[Callable[[Pairs], Array], float] = {
     box_distance: 2.5,
     foot_distance: 3.0,
     vagueness: 1.5,
@@ -110,7 +119,7 @@ WEIGHTS: dict[Callable[[Predicted, Detected], Array], float] = {
 """Fitted, with `MATCH_GAIN`, to the benchmark's tuning sequences."""
 
 
-def gain(track: Predicted, detection: Detected) -> Array:
+def gain(pairs: Pairs) -> Array:
     """How much more speaks for each pair than against it."""
-    costs = [cost(track, detection) for cost in WEIGHTS]
+    costs = [cost(pairs) for cost in WEIGHTS]
     return MATCH_GAIN - np.dot(list(WEIGHTS.values()), costs)

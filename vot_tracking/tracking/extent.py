@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vot_tracking.arrays import Array
+from vot_tracking.arrays import Array, row_sums
 
 MANY_TRACKS = 20
 """After this many, the area that detections have covered is taken to be the whole view."""
@@ -38,4 +38,4 @@ class Extent:
             furthest if repeats > 2 or tracks > MANY_TRACKS else math.inf
             for furthest, repeats in zip(self._furthest, self._repeats, strict=True)
         ]
-        return (corners * _OUTWARDS - limits).max(axis=1) <= margins
+        return row_sums(corners * _OUTWARDS - limits > margins[:, None]) == 0

@@ -101,7 +101,7 @@ class ImageTracker:
         matches = associate(predicted, self.tracks.classes, detections, confidence)
         self._correct(predicted, detections, confidence, matches, stamp, camera)
         may_start[matches[matches >= 0]] = False
-        if may_start.any():
+        if np.count_nonzero(may_start):
             self._start(predicted, detections[may_start], confidence[may_start], stamp, dt)
         self._confirm(stamp, dt)
 
@@ -126,7 +126,7 @@ class ImageTracker:
         recent = tracks.last_seen >= stamp - self.parameters.max_coast_time - TIME_SLACK
         # A tentative track does not survive a single miss.
         alive = recent & (tracks.confirmed | (tracks.last_seen >= self.latest.stamp))
-        if not alive.all():
+        if np.count_nonzero(~alive):
             self.tracks = tracks[alive]
             self._filters.keep(alive)
 
@@ -198,7 +198,7 @@ class ImageTracker:
 
     def _confirm(self, stamp: float, dt: float) -> None:
         """Give ids to the tentative tracks that have lasted."""
-        if not self.tracks.confirmed.all():
+        if np.count_nonzero(~self.tracks.confirmed):
             ready = self.births.confirmable(self.tracks, stamp, dt, self.parameters)
             self.tracks.ids[ready] = self._next_id + np.arange(len(ready))
             self._next_id += len(ready)

@@ -42,18 +42,18 @@ def report(
     limits = parameters.max_coast_error * heights * tracks.confidence**DOUBT
     certain = (P[0, 0, CX] + P[0, 0, CY]) / 2 <= np.square(limits)
     coasting = certain & ~tracks.matched
-    if coasting.any():
+    if np.count_nonzero(coasting):
         coasting &= _in_view(boxes, image, int(tracks.ids.max()))
     rows = (tracks.confirmed & (tracks.matched | coasting)).nonzero()[0]
 
     floor = parameters.error_floor**2 * _floor_scale(heights[rows], filters.main.jitter)
-    visible = boxes[rows] if isinstance(image, Extent) else clipped(boxes[rows], image)
+    visible = boxes if isinstance(image, Extent) else clipped(boxes, image)
     return Tracks(
         stamp=stamp,
         ids=tracks.ids[rows],
-        boxes=cornered(visible),
-        velocities=rates[rows, CENTRE],
-        covariances=_centre_covariances(P[..., rows], floor),
+        boxes=cornered(visible.take(rows, axis=0)),
+        velocities=rates[:, CENTRE].take(rows, axis=0),
+        covariances=_centre_covariances(P.take(rows, axis=-1), floor),
         scores=tracks.scores[rows],
         classes=tracks.classes[rows],
         detection_indices=tracks.detection_indices[rows],

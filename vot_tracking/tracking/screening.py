@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vot_tracking.arrays import Array, Rows
-from vot_tracking.boxes import MIN_SIZE, SIZE, centred
+from vot_tracking.arrays import Array, Rows, row_sums
+from vot_tracking.boxes import HEIGHT, MIN_SIZE, WIDTH, centred
 from vot_tracking.errors import InputError
 from vot_tracking.limits import MAX_COORDINATE, check_detection_count
 
@@ -44,17 +44,19 @@ def screen(
 ) -> Screening:
     """Drop boxes that are not finite, have no area or score too low."""
     corners, scores, names = _as_arrays(boxes, scores, classes)
-    proper = (np.abs(corners) <= MAX_COORDINATE).all(axis=1) & np.isfinite(scores)
-    boxes = centred(np.where(proper[:, None], corners, 0.0))
-    proper &= (boxes[:, SIZE] >= MIN_SIZE).all(axis=1)
+    finite = np.abs(corners) <= MAX_COORDINATE
+    boxes = centred(np.where(finite, corners, 0.0))
+    sides = np.minimum(boxes[:, WIDTH], boxes[:, HEIGHT])
+    proper = (row_sums(finite) == 4) & (sides >= MIN_SIZE) & np.isfinite(scores)
+    given = scores[proper].tolist()
     # A detector that leaves every score at 0 does not score.
-    scores = scores.clip(0, 1) if scores[proper].any() else np.ones(len(scores))
-    kept = ValidDetections(corners, boxes, scores, names, np.arange(len(scores)))[
-        proper & (scores >= min_score)
-    ]
-    count = int(np.count_nonzero(proper))
-    best_score = float(scores[proper].max(initial=0.0))
-    return Screening(kept, len(scores) - count, count - len(kept), best_score)
+    if not any(given):
+        scores, given = np.ones(len(scores)), [1.0] * len(given)
+    scores = np.minimum(np.maximum(scores, 0.0), 1.0)
+    everything = ValidDetections(corners, boxes, scores, names, np.arange(len(scores)))
+    kept = everything[proper & (scores >= min_score)]
+    best_score = min(max([0.0, *given]), 1.0)
+    return Screening(kept, len(scores) - len(given), len(given) - len(kept), best_score)
 
 
 def _as_arrays(
