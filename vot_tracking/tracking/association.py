@@ -1,4 +1,4 @@
-"""Which detection belongs to which track: gate, weigh each pair, assign."""
+"""Which detection belongs to which track: gate, cost, assign."""
 
 import numpy as np
 

@@ -1,6 +1,6 @@
 """What speaks against a detection belonging to a track.
 
-Each cost takes K `Pairs` and returns (K,) values that are 0 for a perfect match. `WEIGHTS` says
+Each cost takes K `Pairs` and returns (K,) values that are about 0 for a good match. `WEIGHTS` says
 which costs count, and how much.
 """
 
@@ -104,7 +104,7 @@ def tentative_track(pairs: Pairs) -> Array:
 
 
 MATCH_GAIN = 27.0
-"""The gain of a perfect match. A pair whose weighted costs use it up is no match."""
+"""The gain of a pair without costs. A pair whose weighted costs use it up is no match."""
 WEIGHTS: dict[Callable[[Pairs], Array], float] = {
     box_distance: 2.5,
     foot_distance: 3.0,

@@ -32,10 +32,10 @@ class Extent:
             elif reach > self._furthest[side] - 1e-6:
                 self._repeats[side] += 1
 
-    def holds(self, corners: Array, margins: Array, tracks: int) -> Array:
-        """Which boxes cross no known border by more than `margins`, after so many `tracks`."""
+    def holds(self, corners: Array, margins: Array, tracks_so_far: int) -> Array:
+        """Which boxes cross no known border by more than `margins`."""
         limits = [
-            furthest if repeats > 2 or tracks > MANY_TRACKS else math.inf
+            furthest if repeats > 2 or tracks_so_far > MANY_TRACKS else math.inf
             for furthest, repeats in zip(self._furthest, self._repeats, strict=True)
         ]
         return row_sums(corners * _OUTWARDS - limits > margins[:, None]) == 0

@@ -159,11 +159,12 @@ class ImageTracker:
         stamp: float,
         camera: CameraAid | None,
     ) -> None:
-        """`matches` is each track's detection, or -1 for some box that then gets no weight."""
+        """`matches` is the row of each track's detection, or -1."""
         tracks, matched = self.tracks, matches >= 0
         if not (len(tracks) and len(detections)):
             tracks.detection_indices = matches
             return
+        # The filters want a row for every track. At -1 that is the last box, with no weight.
         own, confidence = detections[matches], confidence[matches]
         boxes = completed(own.boxes, tracks.usual_sizes, camera.size) if camera else own.boxes
         tracks.detection_indices = np.where(matched, own.indices, -1)

@@ -66,7 +66,10 @@ class LiveTracks(Rows):
     def record(
         self, sizes: Array, confidence: Array, scores: Array, stamp: float, dt: float
     ) -> None:
-        """Take each `matched` track's detection into its averages."""
+        """Take each `matched` track's detection into its averages.
+
+        The arguments have a row for every track. Those of the others hold no meaning: mask them.
+        """
         matched = self.matched
         self.hits += matched
         # A young track's averages are over its life so far.
