@@ -101,7 +101,8 @@ _vot_install_project() {
 
 # Lay the package out as colcon would, so that `ros2 run` and `ros2 launch` find it.
 _vot_expose_to_ros() {
-    mkdir -p "$venv"/{lib,share}/vot_tracking &&
+    local index=$venv/share/ament_index/resource_index/packages
+    mkdir -p "$venv"/{lib,share}/vot_tracking "$index" && touch "$index/vot_tracking" &&
         ln -sf "$venv"/bin/{vot-tracking,{detector,tracker,overlay}_node} "$venv/lib/vot_tracking" &&
         cp -R "$root"/{launch,config} "$venv/share/vot_tracking"
 }

@@ -37,9 +37,35 @@ class Rows:
         indices = rows.nonzero()[0] if rows.dtype == bool else rows
         return type(self)(**{name: field.take(indices, 0) for name, field in vars(self).items()})
 
+    def take(self: R, rows: Array, _axis: int) -> R:
+        """As an array's, so that `Rows` may be fields of `Rows`."""
+        return self[rows]
+
+    def __setitem__(self: R, rows: Array, other: R) -> None:
+        """Replace some items."""
+        for name, field in vars(other).items():
+            getattr(self, name)[rows] = field
+
     def joined(self: R, other: R) -> R:
         """These items, and then the other ones."""
         more = vars(other)
         return type(self)(
-            **{name: np.concatenate((field, more[name])) for name, field in vars(self).items()}
+            **{
+                name: field.joined(more[name])
+                if isinstance(field, Rows)
+                else np.concatenate((field, more[name]))
+                for name, field in vars(self).items()
+            }
         )
+
+
+def rows_of(keys: Array, wanted: Array) -> Array:
+    """Where each of the `wanted` stands among the distinct `keys`, or -1."""
+    rows = dict(zip(keys.tolist(), range(len(keys)), strict=True))
+    return np.array([rows.get(key, -1) for key in wanted.tolist()], dtype=np.intp)
+
+
+def runs(starts: Array, counts: Array) -> tuple[Array, Array]:
+    """Runs of whole numbers, one after another: each number's run, and the number."""
+    owners = np.arange(len(counts)).repeat(counts)
+    return owners, np.arange(len(owners)) + (starts + counts - counts.cumsum()).repeat(counts)

@@ -12,8 +12,8 @@ CX, CY, WIDTH, HEIGHT = range(4)
 LEFT, TOP, RIGHT, BOTTOM = range(4)
 """The columns of corner boxes."""
 MIN_SIZE = 1e-3
-BORDER = 0.004
-"""A box that ends within this share of the image from its edge is taken to be cut."""
+BORDER_PIXELS, BORDER_SHARE = 8.0, 0.015
+"""Detectors stop a few pixels short of the border, and more so in a large image."""
 _TO_CENTRED = np.array([[0.5, 0, -1, 0], [0, 0.5, 0, -1], [0.5, 0, 1, 0], [0, 0.5, 0, 1]])
 _TO_CORNERS = np.linalg.inv(_TO_CENTRED)
 
@@ -59,6 +59,6 @@ def iou(first: Array, second: Array) -> Array:
 
 
 def cut_edges(boxes: Array, size: Array) -> Array:
-    """(N, 4): whether each edge of corner boxes lies on the border of an image of this size."""
-    margin = np.maximum(BORDER * size, 1.5)
+    """(N, 4): which edges of corner boxes lie on or near the border of an image of this size."""
+    margin = np.minimum(np.maximum(BORDER_SHARE * size, BORDER_PIXELS), size / 20)
     return np.concatenate((boxes[:, :2] <= margin, boxes[:, 2:] >= size - margin), axis=1)

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 from vot_tracking.detection.stage import DetectionStage
 from vot_tracking.errors import InputError
 from vot_tracking.geometry.camera import Calibration
+from vot_tracking.geometry.surroundings import Context
 from vot_tracking.geometry.transforms import Transform
-from vot_tracking.geometry.view import Context
 from vot_tracking.io.source import Frame, Source
 from vot_tracking.node_parameters import DetectorNodeParameters, TrackerNodeParameters
 from vot_tracking.parameters import Parameters

@@ -9,8 +9,9 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections
+from vot_tracking.geometry.surroundings import Surroundings
 from vot_tracking.geometry.transforms import MAX_LAG, UnavailableError
-from vot_tracking.geometry.view import Surroundings, View
+from vot_tracking.geometry.view import View
 from vot_tracking.limits import MAX_TRACKS
 from vot_tracking.navigation.parameters import ObstacleParameters, TargetParameters
 from vot_tracking.navigation.target import Follower
@@ -19,7 +20,9 @@ from vot_tracking.timeline import Arrival
 from vot_tracking.tracking.image_tracker import LONG_GAPS, CameraAid, ImageTracker
 from vot_tracking.tracking.screening import Screening, screen
 from vot_tracking.tracking.tracks import Tracks
+from vot_tracking.world.camera import CameraSensor
 from vot_tracking.world.parameters import WorldParameters
+from vot_tracking.world.plausibility import BoxCheck
 from vot_tracking.world.tracker import WorldTracker
 from vot_tracking.world.tracks import WorldTracks
 
@@ -50,6 +53,8 @@ class Result:
     """None where the calibration or a transform is missing."""
     target: int | None = None
     """The row in `world` of the track to follow."""
+    blind: bool = False
+    """Whether the detector could not see, so that no track does not mean no target."""
 
 
 class TrackingStage:
@@ -62,21 +67,24 @@ class TrackingStage:
         self.image = ImageTracker(parameters)
         self.missing = "no detections have arrived"
         """Why the latest frame has no metric tracks."""
-        self._world = WorldTracker(parameters)
+        self._forget_world(parameters)
         self._follower = Follower(parameters.target)
         self._ready: tuple[float, View] | None = None
         """The view that `should_wait` has found, with its stamp."""
+        self._blind = False
+        self._pitch_error = 0.0
         self._offered = 0
-        self._oversize = ""
+        self._check = BoxCheck()
         self._best_score = 0.0
 
     def configure(self, parameters: StageParameters) -> None:
         """Change parameters and keep the tracks."""
         if parameters.world_choice != self.parameters.world_choice:
-            self._world = WorldTracker(parameters)
+            self._forget_world(parameters)
         if parameters.target != self.parameters.target:
             self._follower = Follower(parameters.target)
         self.parameters, self._ready = parameters, None
+        self._world.parameters = parameters
         self.image.configure(parameters)
 
     def should_wait(self, stamp: float, frame_id: str) -> bool:
@@ -102,13 +110,13 @@ class TrackingStage:
         if arrival is Arrival.STALE:
             return Result(self.image.latest, arrival)
         if arrival is Arrival.RESTART:
-            self._world = WorldTracker(self.parameters)
+            self._forget_world(self.parameters)
             self.surroundings.transforms.forget_after(stamp + MAX_LAG)
         for frame in frames:
             world = self._step(*frame)
         process_noise = float(self.image.noise.process[:2].mean())
         target = None if world is None else self._follower.choose(world)
-        return Result(self.image.latest, arrival, process_noise, world, target)
+        return Result(self.image.latest, arrival, process_noise, world, target, self._blind)
 
     def warnings(self) -> list[str]:
         """What keeps tracks from appearing."""
@@ -124,11 +132,12 @@ class TrackingStage:
             found.append(f"the limit of {MAX_TRACKS} live tracks is reached; no more are started")
         if self.image.long_gaps >= LONG_GAPS:
             found.append("frames lie more than max_coast_time apart, so no track lasts")
-        if self._oversize:
-            found.append(self._oversize)
-        if self.surroundings.depth_problem:
-            found.append(self.surroundings.depth_problem)
-        return found
+        problems = (
+            self._check.problem,
+            self.surroundings.depth_problem,
+            self._camera.depth.problem,
+        )
+        return found + [problem for problem in problems if problem]
 
     def figures(self) -> dict[str, str]:
         """The estimated noise and the counts of irregular events, for people to read."""
@@ -139,26 +148,32 @@ class TrackingStage:
             "correlation time (s)": f"{noise.correlation_time[:2].mean():.3g}",
         }
         if self.surroundings.calibration and not self.missing:
-            found["pitch error (degrees)"] = f"{math.degrees(self._world.pitch_error):.2g}"
+            found["pitch error (degrees)"] = f"{math.degrees(self._pitch_error):.2g}"
         return found | {name: str(count) for name, count in self.image.counts.items() if count}
+
+    def _forget_world(self, parameters: StageParameters) -> None:
+        self._world, self._camera = WorldTracker(parameters), CameraSensor(parameters)
 
     def _step(
         self, screening: Screening, boxes: Array, stamp: float, frame_id: str
     ) -> WorldTracks | None:
-        view = self._view(stamp, frame_id)
+        view, corners = self._view(stamp, frame_id), screening.detections.corners
+        self._blind = not len(corners) and self.surroundings.is_blind(stamp)
+        if view and not self._check.believes(corners, view.camera.size, stamp):
+            view, self.missing = None, "the boxes do not fit the calibration"
         if view is None:
-            self._world.lose_view()
+            self._camera.lose_view()
             self.image.step(screening, stamp)
             return None
-        width, height = view.camera.size
-        if (screening.detections.corners[:, :2] >= view.camera.size).any():
-            self._oversize = (
-                f"a box lay outside the calibrated {width} x {height} pixels; "
-                "is the calibration this camera's?"
-            )
-        camera = CameraAid(view.camera.size, functools.partial(self._world.carry, view=view))
-        self.image.step(screening, stamp, camera)
-        return self._world.update(self.image.tracks, boxes, view, stamp)
+        carry = functools.partial(self._camera.carry, view=view, world=self._world.tracks)
+        aid = CameraAid(view.camera.size, carry)
+        self.image.step(screening, stamp, aid)
+        observation = self._camera.observe(self.image.tracks, boxes, view, stamp, blind=self._blind)
+        world = self._world.step(observation, stamp, view.ground, view.pose.translation[:2])
+        if observation.renamed:
+            self.image.rename(observation.renamed, aid)
+        self._pitch_error = self._camera.pitch.deviation(mobile=view.mobile)
+        return world
 
     def _view(self, stamp: float, frame_id: str) -> View | None:
         ready, self._ready = self._ready, None

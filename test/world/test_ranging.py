@@ -7,7 +7,7 @@ import pytest
 
 from test.robot import HEIGHT, WIDTH, Robot, car, make_stage, person, step
 from vot_tracking.evaluation.scoring import CHI2_95, squared_distances
-from vot_tracking.geometry.view import DepthFrame
+from vot_tracking.geometry.surroundings import DepthFrame
 
 
 def locate(robot, thing, *, believed=None, name="person", depth=None, **parameters):

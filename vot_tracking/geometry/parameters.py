@@ -20,7 +20,7 @@ class GeometryParameters(Parameters):
     )
     pitch_error: float = parameter(
         0.1,
-        "Least error of the camera's pitch; driving, or boxes at odds with it, add more.",
+        "The error of the camera's pitch; a robot, or many boxes at odds with it, add more.",
         unit="°",
         limits=(0, 30),
     )

@@ -1,6 +1,7 @@
 """A tree of transforms over time, with tf2's rules. Bags are read without ROS, so it is our own."""
 
 import bisect
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -46,6 +47,9 @@ class Pose:
         return Pose(self.rotation.T, -self.translation @ self.rotation)
 
 
+IDENTITY = Pose()
+
+
 @dataclass(frozen=True)
 class Transform:
     """One `geometry_msgs/TransformStamped`."""
@@ -73,6 +77,21 @@ class Transform:
         return Pose(Rotation.from_quat(self.rotation).as_matrix(), np.array(self.translation))
 
 
+def _blend(earlier: Transform, later: Transform, share: float) -> Pose:
+    """The pose at this share of the way: along a straight line, and along the shortest arc."""
+    first, second = (
+        np.divide(item.rotation, math.hypot(*item.rotation)) for item in (earlier, later)
+    )
+    cosine = float(first @ second)
+    angle = max(math.acos(min(abs(cosine), 1.0)), 1e-9)
+    turn = (
+        math.sin((1 - share) * angle) * first
+        + math.copysign(math.sin(share * angle), cosine) * second
+    )
+    shift = (1 - share) * np.array(earlier.translation) + share * np.array(later.translation)
+    return Pose(Rotation.from_quat(turn).as_matrix(), shift)
+
+
 class _Link:
     """The history of one frame's pose in its parent."""
 
@@ -82,6 +101,8 @@ class _Link:
         self.stamps: list[float] = []
         self.samples: list[Transform] = []
         self._timeline = Timeline()
+        self._latest: tuple[float, Pose] | None = None
+        """The last answer, which one frame asks for several times."""
 
     def add(self, transform: Transform, stamp: float) -> None:
         if self._timeline.advance(stamp) is Arrival.RESTART:
@@ -94,10 +115,16 @@ class _Link:
 
     def forget(self, part: slice) -> None:
         del self.stamps[part], self.samples[part]
+        self._latest = None
 
     def at(self, stamp: float, child: str) -> Pose:
         if self.static:
             return self.static
+        if not self._latest or self._latest[0] != stamp:
+            self._latest = (stamp, self._interpolated(stamp, child))
+        return self._latest[1]
+
+    def _interpolated(self, stamp: float, child: str) -> Pose:
         name = f"the transform from {self.parent!r} to {child!r}"
         if not self.stamps or stamp < self.stamps[0] - SAME_INSTANT:
             raise UnavailableError(f"{name} does not reach back to the detections' stamp")
@@ -106,13 +133,8 @@ class _Link:
         index = min(bisect.bisect_left(self.stamps, stamp), len(self.stamps) - 1)
         if index == 0:
             return self.samples[0].pose()
-        earlier, later = self.samples[index - 1].pose(), self.samples[index].pose()
         share = (stamp - self.stamps[index - 1]) / (self.stamps[index] - self.stamps[index - 1])
-        turn = Rotation.from_matrix(earlier.rotation.T @ later.rotation).as_rotvec()
-        return Pose(
-            earlier.rotation @ Rotation.from_rotvec(share * turn).as_matrix(),
-            earlier.translation + share * (later.translation - earlier.translation),
-        )
+        return _blend(self.samples[index - 1], self.samples[index], min(share, 1.0))
 
 
 class TransformTree:
@@ -145,17 +167,29 @@ class TransformTree:
         """Whether the two frames are in one tree."""
         return self._ancestry(first)[-1] == self._ancestry(second)[-1]
 
+    def is_rigid(self, first: str, second: str) -> bool:
+        """Whether only static transforms lie between two connected frames."""
+        return all(
+            self._links[frame].static for side in self._path(first, second) for frame in side
+        )
+
     def lookup(self, target: str, source: str, stamp: float) -> Pose:
         """The pose of `source` in `target`, or an `UnavailableError` that names what is missing."""
+        up, down = self._path(source, target)
+        pose = IDENTITY
+        for frame in up:
+            pose = self._links[frame].at(stamp, frame) @ pose
+        for frame in reversed(down):
+            pose = self._links[frame].at(stamp, frame).inverse() @ pose
+        return pose
+
+    def _path(self, source: str, target: str) -> tuple[list[str], list[str]]:
+        """The frames from each of the two up to, and without, their common ancestor."""
         up, down = self._ancestry(source), self._ancestry(target)
         if up[-1] != down[-1]:
             raise UnavailableError(f"no transform connects {source!r} with {target!r}")
         common = next(frame for frame in up if frame in down)
-        poses = [Pose(), Pose()]
-        for side, chain in enumerate((down, up)):
-            for frame in chain[: chain.index(common)]:
-                poses[side] = self._links[frame].at(stamp, frame) @ poses[side]
-        return poses[0].inverse() @ poses[1]
+        return up[: up.index(common)], down[: down.index(common)]
 
     def _ancestry(self, frame: str) -> list[str]:
         chain = [frame.lstrip("/")]

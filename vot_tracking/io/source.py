@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections
 from vot_tracking.errors import InputError
-from vot_tracking.geometry.view import Context
+from vot_tracking.geometry.surroundings import Context
 
 DEFAULT_RATE = 30.0
 

@@ -4,8 +4,8 @@ import functools
 from typing import Any
 
 from vot_tracking.geometry.camera import Calibration
+from vot_tracking.geometry.surroundings import DepthFrame
 from vot_tracking.geometry.transforms import Transform
-from vot_tracking.geometry.view import DepthFrame
 from vot_tracking.messages.depth import decode_depth
 from vot_tracking.messages.factory import seconds
 

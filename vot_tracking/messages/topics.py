@@ -53,7 +53,7 @@ class TopicBuilder:
             return
         if result.world is not None:
             exact = header.stamp
-            header = make_header(self._factory, result.tracks.stamp, result.world.view.frame_id)
+            header = make_header(self._factory, result.tracks.stamp, result.world.ground.frame_id)
             # A float holds today's time only to 0.2 µs, and synchronisers match stamps exactly.
             header.stamp = exact if exact.sec or exact.nanosec else header.stamp
         if wanted("states"):
@@ -69,7 +69,8 @@ class TopicBuilder:
         self, result: Result, world: WorldTracks, header: Any, wanted: Callable[[str], bool]
     ) -> Iterator[tuple[str, Any]]:
         factory, stamp = self._factory, result.tracks.stamp
-        if wanted("obstacles") or wanted("obstacles_clearing"):
+        # Without clouds Nav2 stops the robot. An empty one would tell it that the way is clear.
+        if not result.blind and (wanted("obstacles") or wanted("obstacles_clearing")):
             clouds = self._grid.update(world, stamp, self.obstacles)
             for topic, points in zip(("obstacles", "obstacles_clearing"), clouds, strict=True):
                 if wanted(topic):

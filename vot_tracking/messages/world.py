@@ -75,6 +75,6 @@ def target_message(factory: MessageFactory, header: Any, world: WorldTracks, row
     message = factory.new("geometry_msgs/msg/PoseStamped")
     message.header = header
     place = world.positions[row, :2]
-    dx, dy = place - world.view.pose.translation[:2]
-    set_pose(message.pose, (*place, world.view.ground_level(place)), math.atan2(dy, dx))
+    dx, dy = place - world.eye
+    set_pose(message.pose, (*place, world.ground.level(place)), math.atan2(dy, dx))
     return message

@@ -2,86 +2,107 @@
 
 import math
 
-import cv2
 import numpy as np
 
-from vot_tracking.arrays import TIME_SLACK, Array
+from vot_tracking.arrays import Array, runs
+from vot_tracking.navigation.outlines import TOWARDS, Outlines, outlines
 from vot_tracking.navigation.parameters import ObstacleParameters
 from vot_tracking.world.tracks import WorldTracks
 
-_ANGLES = np.arange(24) * math.pi / 12
-_DIRECTIONS = np.column_stack((np.cos(_ANGLES), np.sin(_ANGLES)))
-_CORNERS = np.array([[1, 1], [1, -1], [-1, -1], [-1, 1]]) / 2
-_SUBPIXEL_BITS = 4
+_ROW = 2**32
+"""A cell is the whole number row · _ROW + column, which NumPy sorts and compares as one value."""
 
 
 class ObstacleGrid:
-    """Marks cells of a grid in the fixed frame, and remembers them so that they can be cleared.
-
-    A cell is a complex number, column + row·j, which NumPy sorts and compares as one value.
-    """
+    """Marks cells of a grid in the fixed frame, and remembers them so that they can be cleared."""
 
     def __init__(self) -> None:
         """Start with nothing marked."""
-        self._places = np.zeros(0, dtype=complex)
-        self._ages = np.zeros(0)
-        self._stamp = -math.inf
+        self._marked = np.zeros(0, dtype=np.int64)
+        self._freed, self._ages = self._marked, np.zeros(0)
+        self._stamp, self._resolution = -math.inf, 0.0
 
     def update(
         self, world: WorldTracks, stamp: float, parameters: ObstacleParameters
     ) -> tuple[Array, Array]:
         """The points (N, 3) to mark, and those that were marked lately and are free now."""
-        eye, resolution = world.view.pose.translation[:2], parameters.resolution
-        wanted = np.hypot(*(world.positions[:, :2] - eye).T) <= parameters.max_range
-        wanted &= world.unseen <= parameters.max_hidden_time + TIME_SLACK
-        patches = [
-            _cells(_outline(world, row, parameters) / resolution) for row in wanted.nonzero()[0]
-        ]
-        marked = (
-            np.unique(np.concatenate([self._places[:0], *patches])) + (0.5 + 0.5j)
-        ) * resolution
+        resolution = parameters.resolution
+        if resolution != self._resolution:
+            self._regrid(resolution)
+        marked = self._cover(outlines(world, parameters))
 
         # The costmap sees only the newest cloud, so a cell ages only while clouds go out.
-        ages = self._ages + min(max(stamp - self._stamp, 0.0), parameters.clearing_time / 4)
-        freed = (ages <= parameters.clearing_time) & ~np.isin(self._places, marked)
-        cleared = self._places[freed]
-        self._places = np.concatenate((marked, cleared))
-        self._ages, self._stamp = np.concatenate((np.zeros(len(marked)), ages[freed])), stamp
+        step = min(max(stamp - self._stamp, 0.0), parameters.clearing_time / 4)
+        earlier = np.concatenate((self._marked, self._freed))
+        ages = np.concatenate((np.zeros(len(self._marked)), self._ages)) + step
+        freed = (ages <= parameters.clearing_time) & ~_among(earlier, marked)
+        self._marked, self._freed, self._ages = marked, earlier[freed], ages[freed]
+        self._stamp = stamp
 
-        def points(places: Array) -> Array:
-            flat = np.column_stack((places.real, places.imag))
-            return np.column_stack((flat, world.view.ground_level(flat) + parameters.height))
+        def points(cells: Array) -> Array:
+            cloud = np.empty((3, len(cells)))
+            cloud[:2] = _centres(cells, resolution)
+            cloud[2] = world.ground.level(cloud[:2].T) + parameters.height
+            return cloud.T
 
-        return points(marked), points(cleared)
+        return points(marked), points(self._freed)
+
+    def _cover(self, shapes: Outlines) -> Array:
+        """The cells of the outlines, rising, without new ones on the robot.
+
+        Cells that were marked before the robot came near stay. If they gave way to it, it would
+        creep on into whoever they stand for.
+        """
+        cells, owners = _cells(shapes, self._resolution)
+        if np.count_nonzero(shapes.supports[:, TOWARDS] + self._resolution > shapes.limits):
+            offsets = _centres(cells, self._resolution).T - shapes.centres[owners]
+            towards = (offsets * shapes.normals[owners, TOWARDS]).sum(axis=1)
+            cells = cells[(towards <= shapes.limits[owners]) | _among(cells, self._marked)]
+        return _distinct(cells)
+
+    def _regrid(self, resolution: float) -> None:
+        """Move what is still to be cleared onto the grid of a new resolution."""
+        x, y = _centres(np.concatenate((self._marked, self._freed)), self._resolution)
+        column, row = np.floor(np.array([x, y]) / resolution).astype(np.int64)
+        self._marked = _distinct(row * _ROW + column)
+        self._freed, self._ages, self._resolution = self._freed[:0], self._ages[:0], resolution
 
 
-def _outline(world: WorldTracks, row: int, parameters: ObstacleParameters) -> Array:
-    """Points whose hull is the footprint, grown by its uncertainty and swept along its path."""
-    length, width, _ = np.minimum(world.sizes[row], parameters.max_range)
-    heading, P = world.headings[row], world.covariances[row]
-    if world.heading_variances[row] < 0.1 and length > 1.5 * width:
-        cos, sin = math.cos(heading), math.sin(heading)
-        footprint = _CORNERS * (length, width) @ [[cos, sin], [-sin, cos]]
-    else:
-        footprint = _DIRECTIONS * max(length, width) / 2
-    path = world.velocities[row] * parameters.horizon
-    path *= min(1.0, parameters.max_range / max(math.hypot(*path), 1e-9))
-    values, vectors = np.linalg.eigh(P[:2, :2])
-    growth = (
-        _DIRECTIONS
-        * np.minimum(parameters.sigmas * np.sqrt(values.clip(0)), parameters.max_growth)
-        @ vectors.T
-    )
-    grown = (footprint[:, None] + growth).reshape(-1, 2) + world.positions[row, :2]
-    return np.concatenate((grown, grown + path))
+def _cells(shapes: Outlines, resolution: float) -> tuple[Array, Array]:
+    """The cells that the outlines touch, and whose each is; row by row of the grid."""
+    normal_x, normal_y = shapes.normals[..., 0], shapes.normals[..., 1]
+    # In cell units, with the cells' centres at whole numbers, and a little to spare.
+    centres = shapes.centres / resolution - 0.5
+    supports = shapes.supports / resolution + 0.25
+    offsets = supports + normal_x * centres[:, :1] + normal_y * centres[:, 1:]
+    radii = np.ceil(1.03 * supports.max(axis=1)).astype(np.int64)
+    owners, rows = runs(np.round(centres[:, 1]).astype(np.int64) - radii, 2 * radii + 1)
+
+    # Along a row, each side of the outline allows normal_x · x ≤ room.
+    room = offsets[owners] - normal_y[owners] * rows[:, None]
+    slopes = np.where(np.abs(normal_x) < 1e-9, 1e-9, normal_x)[owners]
+    ends = room / slopes
+    first = np.ceil(np.where(slopes < 0, ends, -np.inf).max(axis=1))
+    last = np.floor(np.where(slopes > 0, ends, np.inf).min(axis=1))
+    counts = np.maximum(last - first + 1, 0).astype(np.int64)
+    lines, cells = runs(rows * _ROW + first.astype(np.int64), counts)
+    return cells, owners[lines]
 
 
-def _cells(outline: Array) -> Array:
-    """The cells that the convex hull of `outline`, in cell units, covers."""
-    origin = np.floor(outline.min(axis=0)) - 1
-    width, height = (np.ceil(outline.max(axis=0)) - origin + 1).astype(int)
-    hull = cv2.convexHull(((outline - origin - 0.5) * 2**_SUBPIXEL_BITS).round().astype(np.int32))
-    rows, columns = cv2.fillConvexPoly(
-        np.zeros((height, width), np.uint8), hull, 1, shift=_SUBPIXEL_BITS
-    ).nonzero()
-    return (columns + origin[0]) + 1j * (rows + origin[1])
+def _centres(cells: Array, resolution: float) -> Array:
+    """(2, N): x and y."""
+    rows = (cells + _ROW // 2) >> 32
+    return (np.array([cells - rows * _ROW, rows]) + 0.5) * resolution
+
+
+def _distinct(cells: Array) -> Array:
+    """The same as `np.unique`, whose hashing is slower than sorting."""
+    cells = np.sort(cells)
+    return cells[np.diff(cells, prepend=cells[:1] - 1) > 0]
+
+
+def _among(cells: Array, rising: Array) -> Array:
+    """Which `cells` are in the sorted array."""
+    if not len(rising):
+        return np.zeros(len(cells), dtype=bool)
+    return rising.take(rising.searchsorted(cells), mode="clip") == cells

@@ -15,6 +15,11 @@ class TargetParameters(Parameters):
         limits=(0, 2**31 - 1),
     )
     class_name: str = parameter("", "The class among which the nearest is chosen; empty for any.")
+    when_lost: str = parameter(
+        "nearest",
+        "Once the followed track has ended: take the nearest, or wait until target.id is set.",
+        choices=("nearest", "wait"),
+    )
 
 
 @dataclass(frozen=True)
@@ -27,12 +32,26 @@ class ObstacleParameters(Parameters):
     sigmas: float = parameter(
         2.0, "A footprint grows by this many standard deviations of its position.", limits=(0, 10)
     )
-    max_growth: float = parameter(0.5, "The most that a footprint grows.", unit="m", limits=(0, 10))
+    max_growth: float = parameter(
+        0.5,
+        "The most that it grows; towards the camera it always reaches the nearest plausible place.",
+        unit="m",
+        limits=(0, 10),
+    )
+    robot_radius: float = parameter(
+        0.3,
+        "Growth and sweep stop this far from the origin of ground_frame: just outside the robot.",
+        unit="m",
+        limits=(0, 10),
+    )
     max_range: float = parameter(
         15.0, "Tracks further from the camera are left out.", unit="m", limits=(0.1, 50)
     )
     max_hidden_time: float = parameter(
-        1.5, "How long a hidden target stays an obstacle.", unit="s", limits=(0, 600)
+        1.5,
+        "How long marks last once their target has walked out of sight, or is seen to be gone.",
+        unit="s",
+        limits=(0, 600),
     )
     resolution: float = parameter(
         0.05,

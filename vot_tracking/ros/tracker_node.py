@@ -11,7 +11,7 @@ from tf2_msgs.msg import TFMessage
 from vision_msgs.msg import Detection2DArray
 
 from vot_tracking.errors import InputError
-from vot_tracking.geometry.view import Context
+from vot_tracking.geometry.surroundings import Context
 from vot_tracking.messages.context import read_camera_info, read_depth, read_transform
 from vot_tracking.messages.detections import read_detections
 from vot_tracking.messages.topics import METRIC_TOPICS, TOPICS, TopicBuilder

@@ -5,7 +5,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-from vot_tracking.arrays import Array
+from vot_tracking.arrays import Array, runs
 
 LEVELS = 1e5
 DENSE_LIMIT = 40_000
@@ -19,8 +19,7 @@ def pairs_within(centres: Array, reach: Array, points: Array) -> tuple[Array, Ar
     sorted_x, sorted_y = points.T.take(order, axis=1)
     first = sorted_x.searchsorted(x - reach_x)
     counts = sorted_x.searchsorted(x + reach_x, side="right") - first
-    rows = np.arange(len(counts)).repeat(counts)
-    ranks = np.arange(len(rows)) + (first + counts - counts.cumsum()).repeat(counts)
+    rows, ranks = runs(first, counts)
     near = np.abs(sorted_y[ranks] - y[rows]) <= reach_y[rows]
     return rows[near], order[ranks[near]]
 

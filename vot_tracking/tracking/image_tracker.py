@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -34,8 +34,8 @@ class CameraAid(NamedTuple):
 
     size: Array
     """Of the image."""
-    carry: Callable[[Array, Array], Array]
-    """Takes the tracks' serials and (N, 4) corners, and moves them as the camera has moved."""
+    carry: Callable[[LiveTracks, Array], Array]
+    """Takes the tracks and their (N, 4) corners, and moves them as the camera has moved."""
 
 
 class ImageTracker:
@@ -105,8 +105,19 @@ class ImageTracker:
             self._start(predicted, detections[may_start], confidence[may_start], stamp, dt)
         self._confirm(stamp, dt)
 
+        self._report(stamp, camera)
+
+    def rename(self, true_ids: Mapping[int, int], camera: CameraAid) -> None:
+        """Give tracks the ids that they had before. Hidden tracks that still hold those end."""
+        self._keep(
+            ~np.isin(self.tracks.ids, [*true_ids.values()]) | np.isin(self.tracks.ids, [*true_ids])
+        )
+        self.tracks.ids[:] = [true_ids.get(track, track) for track in self.tracks.ids.tolist()]
+        self._report(self.latest.stamp, camera)
+
+    def _report(self, stamp: float, camera: CameraAid | None) -> None:
         image = camera.size if camera else self._extent
-        self.latest = report(self.tracks, self._filters, stamp, parameters, image)
+        self.latest = report(self.tracks, self._filters, stamp, self.parameters, image)
 
     def _clear(self) -> None:
         nothing = screen([], None, None, 0.0).detections
@@ -125,9 +136,11 @@ class ImageTracker:
         tracks = self.tracks
         recent = tracks.last_seen >= stamp - self.parameters.max_coast_time - TIME_SLACK
         # A tentative track does not survive a single miss.
-        alive = recent & (tracks.confirmed | (tracks.last_seen >= self.latest.stamp))
+        self._keep(recent & (tracks.confirmed | (tracks.last_seen >= self.latest.stamp)))
+
+    def _keep(self, alive: Array) -> None:
         if np.count_nonzero(~alive):
-            self.tracks = tracks[alive]
+            self.tracks = self.tracks[alive]
             self._filters.keep(alive)
 
     def _predict(self, stamp: float, dt: float, camera: CameraAid | None) -> Predicted:
@@ -143,7 +156,7 @@ class ImageTracker:
 
     def _follow_camera(self, boxes: Array, camera: CameraAid) -> Array:
         """Move the states as the camera has moved the image; return what will be visible."""
-        moved = centred(camera.carry(self.tracks.serials, cornered(boxes)))
+        moved = centred(camera.carry(self.tracks, cornered(boxes)))
         growth = np.clip(moved[:, SIZE] / boxes[:, SIZE], 0.1, 10)
         moved[:, SIZE] = growth * boxes[:, SIZE]
         self._filters.shift((moved - boxes).T[None])

@@ -55,7 +55,13 @@ class TrackerParameters(Parameters):
         limits=(0, 60),
     )
     max_coast_time: float = parameter(
-        2.5, "How long a hidden target keeps its id.", unit="s", limits=(0.01, 600)
+        2.5,
+        "How long a target that should be seen keeps its id without a detection.",
+        unit="s",
+        limits=(0.01, 600),
+    )
+    memory_time: float = parameter(
+        15.0, "How long a target that cannot be seen is remembered.", unit="s", limits=(0, 3600)
     )
     max_coast_error: float = parameter(
         0.09,

@@ -4,12 +4,22 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.geometry.view import View
-from vot_tracking.world.sighting import edge_midpoints
+from vot_tracking.world.visibility import WIDEST
 
-WIDEST = 3.0
-"""The tangent of the largest angle off the optical axis at which a box still makes sense."""
 OUT_OF_SIGHT = np.array([1e7, 0, 1e7, 0])
 """Added to the box of a target that is further round, to keep it from matching anything."""
+_MIDPOINTS = (
+    np.array(
+        [
+            [2, 0, 1, 0, 0, 0, 1, 0],
+            [0, 1, 0, 2, 0, 1, 0, 0],
+            [0, 0, 1, 0, 2, 0, 1, 0],
+            [0, 1, 0, 0, 0, 1, 0, 2],
+        ]
+    )
+    / 2
+)
+"""From corners to the x and y of the middle of the left, upper, right and lower edge."""
 
 
 class EgoMotion:
@@ -27,12 +37,15 @@ class EgoMotion:
         its place, so that it keeps its id when the camera turns back.
         """
         before = self.previous or view
-        rays = before.camera.rays(edge_midpoints(boxes)) @ before.pose.rotation.T
+        rays = before.camera.rays((boxes @ _MIDPOINTS).reshape(-1, 4, 2)) @ before.pose.rotation.T
         middle = rays.mean(axis=1)
-        run = np.linalg.norm(middle - (middle @ before.up)[:, None] * before.up, axis=1)
+        run = np.linalg.norm(
+            middle - (middle @ before.ground.up)[:, None] * before.ground.up, axis=1
+        )
         points = before.pose.translation + rays * (distances / np.maximum(run, 1e-3))[:, None, None]
-        for row in np.isin(serials, list(self._parked)).nonzero()[0]:
-            points[row] = self._parked[serials[row]]
+        for row, serial in enumerate(serials.tolist()):
+            if serial in self._parked:
+                points[row] = self._parked[serial]
 
         local = view.pose.inverse().apply(points)
         lost = (np.abs(local[..., :2]).max(axis=-1) >= WIDEST * local[..., 2]).any(axis=1)

@@ -1,205 +1,207 @@
-"""From a `Sighting` to a place, with its uncertainty.
+"""Every range that a box allows: the box that a thing would give against the one that came.
 
-Each cue is linear in the inverse range ρ of the object's near face:
+A box alone cannot tell a child from a farther adult, or feet from the edge of a desk. So each
+`Shapes` column is tried on each footing, and each such hypothesis gets a range and a likelihood.
+With h the camera's height, every edge is linear in the inverse range ρ of the thing's near face:
 
-    foot slope    = -camera height · ρ
-    head slope    = (object height - camera height) · ρ
-    breadth       = object width · ρ
-    1 / depth     = ρ
+    foot slope = (lift - h) · ρ + pitch error
+    head slope = (height - h) · ρ + pitch error
+    breadth    = width · ρ
 
-They are fused by generalised least squares. Their errors are correlated: a pitch error moves
-foot and head together, so their difference, the known height, is free of it. In ρ a foot on or
-above the horizon is no special case, and a cut edge is a cue with a huge variance.
+An edge on the border is only a bound: the thing reaches at least that far.
 """
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import log_ndtr
 
-from vot_tracking.arrays import Array
-from vot_tracking.geometry.view import View
-from vot_tracking.world.sighting import Sighting
+from vot_tracking.arrays import Array, Rows
+from vot_tracking.boxes import BOTTOM, LEFT, RIGHT, TOP
+from vot_tracking.world.angles import BoxAngles
+from vot_tracking.world.shapes import Shapes
 
-FOOT, HEAD, BREADTH, DEPTH = range(4)
-EDGE_NOISE = 0.03
+LEVEL, SLOPING, HIDDEN, BURIED, ALOFT = range(5)
+"""The footings: on the ground as we know it, on a slope, with its lower part hidden, with all but
+its top hidden, and off the ground."""
+FOOTING_PRIORS = np.log(
+    [
+        [0.85, 0.08, 0.06, 0.008, 0.002],  # in the open
+        [0.70, 0.07, 0.18, 0.048, 0.002],  # cut at a side, so that an arm may be all that shows
+        [0.45, 0.05, 0.35, 0.148, 0.002],  # with the lower edge behind a nearer target
+    ]
+)[..., None]
+UNKNOWN_HIDDEN = 0.05
+"""The factor on those for an unknown class, where any box would pass for a hidden one."""
+LIFT = np.array([0, 0, 0.35, 0.8, 0])[:, None]
+LIFT_ERROR = np.array([0, 0, 0.17, 0.08, 0])[:, None]
+"""The share of a thing's height that is hidden from below."""
+NARROWING = np.array([1, 1, 1, 0.55, 1])[:, None]
+"""The share of its girth that shows."""
+PITCH_FACTORS = np.array([1, 3, 1, 1, 0])[:, None]
+"""The pitch error on the ground, as a multiple of the usual one."""
+ALOFT_PITCH = 0.3
+"""Radians: so much that only the size tells the range."""
+PARTIAL_HEIGHT, PARTIAL_BREADTH = 0.12, 0.45
+"""Relative errors of a cut box: what is left in the image need not be the highest or widest."""
+EDGE_NOISE = 0.045
 """Box heights: an edge's error that changes from frame to frame. The filter refines it."""
-GROUND_ROUGHNESS = 0.02
+GROUND_ROUGHNESS = 0.03
 """Metres."""
-BREADTH_DOUBT = 0.35
-"""Relative: limbs swing, and things turn."""
-RANGES = (0.1, 300.0)
-STRETCH_SHARE = 0.35
-"""The foot's share of an error in a box's height."""
+NEAREST, FARTHEST = 0.1, 300.0
 IGNORED = 1e4
-"""The variance of a cue that says nothing."""
-_HEADINGS = np.arange(12) * np.pi / 12
+"""The variance of an edge that says nothing."""
 
 
-@dataclass(frozen=True, eq=False)
-class Fixes:
-    """Where N objects are, from one image. Deviations are (N, 2): along `direction` and across."""
+@dataclass
+class Hypotheses(Rows):
+    """Gaussians over ρ, each field (boxes, footings, shapes)."""
 
-    centres: Array
-    """(N, 3) in the fixed frame."""
-    direction: Array
-    """(N, 2): the line of sight."""
+    rho: Array
+    variance: Array
     noise: Array
-    """The error that changes from frame to frame, and that filtering reduces."""
-    bias: Array
-    """The error that lasts: pitch, the object's true size, a cut edge."""
-    sizes: Array
-    """(N, 3): length, width and height."""
-    distances: Array
-    """Along the ground, to the near face."""
+    """The part of `variance` that changes from frame to frame."""
+    log_likelihood: Array
+    """Of the box and the footing, given the shape."""
+
+    @property
+    def ranges(self) -> Array:
+        """Metres along the ground to the near face."""
+        return 1 / np.minimum(np.maximum(self.rho, 1 / FARTHEST), 1 / NEAREST)
+
+    def given_equal(self, a: Array, y: Array, lasting: Array, noise: Array) -> "Hypotheses":
+        """The Kalman update for y = a·ρ, with an error of these two variances."""
+        S = a * a * self.variance + lasting + noise
+        gain, innovation = a * self.variance / S, y - a * self.rho
+        kept = 1 - gain * a
+        return Hypotheses(
+            self.rho + gain * innovation,
+            kept * self.variance,
+            kept * kept * self.noise + gain * gain * noise,
+            self.log_likelihood - (innovation * innovation / S + np.log(S)) / 2,
+        )
+
+    def given_at_least(self, a: Array, y: Array, variance: Array) -> "Hypotheses":
+        """What is left where a·ρ ≥ y. A bound that is clearly met changes nothing."""
+        deviation = np.sqrt(a * a * self.variance + variance)
+        margin = np.maximum((a * self.rho - y) / deviation, -30.0)
+        log_share = log_ndtr(margin)
+        hazard = np.exp(-margin * margin / 2 - log_share) / math.sqrt(2 * math.pi)
+        step = a * self.variance / deviation
+        return Hypotheses(
+            self.rho + step * hazard,
+            self.variance - step * step * hazard * (hazard + margin),
+            self.noise,
+            self.log_likelihood + log_share,
+        )
 
 
-def locate(
-    seen: Sighting,
-    view: View,
-    sizes: Array,
-    usual_heights: Array,
-    *,
-    pitch_error: float,
-    error_floor: float,
-) -> Fixes:
-    """`sizes` (N, 4) are rows of `Size`; the errors are in radians and in box heights.
+class Optics(NamedTuple):
+    """What the ranges depend on beside the boxes."""
 
-    `usual_heights` are those that each object has shown so far, or NaN.
+    camera_height: float
+    pitch_error: float
+    """Radians."""
+    error_floor: float
+    """Box heights: an edge's error that lasts."""
+
+
+def explain(angles: BoxAngles, shapes: Shapes, behind: Array, optics: Optics) -> Hypotheses:
+    """`behind` (N, 2) marks the boxes whose foot, and whose side, ends at a nearer one."""
+    foot, head, span, breadth = (
+        values[:, None, None] for values in (angles.foot, angles.head, angles.span, angles.breadth)
+    )
+    cut = angles.cut[:, :, None, None]
+    cut_foot, cut_head, cut_side = cut[:, BOTTOM], cut[:, TOP], cut[:, LEFT] | cut[:, RIGHT]
+    heights, girths, eye = shapes.heights[:, None], shapes.girths[:, None], optics.camera_height
+    # From above, the upper edge of the box is the far edge of the thing.
+    overhang = girths * np.maximum(-head, 0.0)
+    top, lift = heights + overhang, LIFT * heights
+    breadths = NARROWING * shapes.breadths[:, None]
+
+    # The errors depend on the range, so they need a first guess: the farthest that the box allows.
+    by_size = span / (top - lift)
+    by_ground = -foot / eye * (cut_foot | cut_head)
+    by_breadth = (cut_foot | (cut_head & (LIFT > 0))) / (
+        breadths * np.maximum(1 / breadth - 0.5, 0.3)
+    )
+    guess = np.maximum(by_size, np.maximum(by_ground, by_breadth))
+    squared = guess * guess
+
+    pitch = np.square(np.where(PITCH_FACTORS, PITCH_FACTORS * optics.pitch_error, ALOFT_PITCH))
+    noise, floor = np.square(EDGE_NOISE * span), np.square(optics.error_floor * span)
+    relative = np.square(shapes.height_errors[:, None]) + PARTIAL_HEIGHT**2 * cut_side
+    stature = relative * np.square(heights) + np.square(0.3 * overhang)
+    foot_error = floor + (GROUND_ROUGHNESS**2 + np.square(LIFT_ERROR * heights)) * squared
+    head_error = floor + (GROUND_ROUGHNESS**2 + stature) * squared
+    found = _from_foot_and_head(
+        _Edge(lift - eye, foot, foot_error + noise + IGNORED * cut_foot),
+        _Edge(top - eye, head, head_error + noise + IGNORED * cut_head),
+        guess,
+        pitch,
+        noise,
+    )
+    found.log_likelihood += FOOTING_PRIORS[np.maximum(2 * behind[:, 0], cut_side[:, 0, 0])]
+    found.log_likelihood[np.isnan(shapes.usual_heights), HIDDEN:ALOFT] += math.log(UNKNOWN_HIDDEN)
+
+    # Breadth is seen at the centre, which lies half a girth behind the near face.
+    narrowed = cut_side | behind[:, 1, None, None]
+    partial = PARTIAL_BREADTH * (1 - by_size / guess)
+    breadths = breadths * (1 - partial / 2) / (1 + girths * guess / 2)
+    relative = np.square(shapes.breadth_errors[:, None]) + partial * partial
+    breadth_error = relative * breadth * breadths * guess
+    found = found.given_equal(
+        breadths, breadth, breadth_error + IGNORED * narrowed, np.square(0.08 * breadth)
+    )
+
+    bounds: tuple[tuple[Array, ...], ...] = (
+        (cut_foot, np.array(eye), -foot, floor + pitch * _tilt(foot) ** 2),
+        (cut_head, top - eye, head, head_error + pitch * _tilt(head) ** 2),
+        (narrowed, breadths, breadth, breadth_error),
+    )
+    for applies, *terms in bounds:
+        if len(rows := applies.nonzero()[0]):
+            own = (np.broadcast_to(term, guess.shape)[rows] for term in terms)
+            found[rows] = found[rows].given_at_least(*own)
+    return found
+
+
+@dataclass
+class _Edge:
+    """slope = a·ρ + tilt·(pitch error), with an error of its own that has this variance."""
+
+    a: Array
+    slope: Array
+    variance: Array
+
+
+def _tilt(slope: Array) -> Array:
+    """How much a slope changes for each radian of pitch."""
+    return 1 + slope * slope
+
+
+def _from_foot_and_head(
+    foot: _Edge, head: _Edge, guess: Array, pitch: Array, noise: Array
+) -> Hypotheses:
+    """One Kalman update for both edges, from ρ = guess ± guess, since they share the pitch error.
+
+    That leaves their difference, the thing's height, free of it.
     """
-    _, length, width, doubt = sizes.T
-    rho, noise, bias, leverage = _inverse_range(seen, view, sizes, pitch_error, error_floor)
-    distance = 1 / rho
-    cut_left, cut_top, cut_right, cut_bottom = seen.cut
-    cut_side, whole = cut_left | cut_right, ~(cut_top | cut_bottom)
-    visible = seen.breadth * distance
-    offset, offset_error, full_width = _centre_offset(seen, length, width, visible)
-    # The part beyond the border is missing from the box; the class's width says how much.
-    missing = np.maximum(full_width - visible, 0.0) * cut_side
-    sideways = missing / 2 * (1.0 * cut_left - cut_right)
-    # A thing of unknown class is as wide as it looks. Its depth is unknown, so it is placed at
-    # its foot, which errs on the near and safe side.
-    unknown = doubt > 0.4
-    height = np.where(
-        whole, (seen.head - seen.foot) * distance + length * np.minimum(seen.head, 0), sizes[:, 0]
+    P = guess * guess
+    foot_tilt, head_tilt = _tilt(foot.slope), _tilt(head.slope)
+    S_ff = P * (foot.a * foot.a) + pitch * (foot_tilt * foot_tilt) + foot.variance
+    S_hh = P * (head.a * head.a) + pitch * (head_tilt * head_tilt) + head.variance
+    S_fh = P * (foot.a * head.a) + pitch * (foot_tilt * head_tilt)
+    determinant = S_ff * S_hh - S_fh * S_fh
+    K_f = P * (foot.a * S_hh - head.a * S_fh) / determinant
+    K_h = P * (head.a * S_ff - foot.a * S_fh) / determinant
+    y_f, y_h = foot.slope - foot.a * guess, head.slope - head.a * guess
+    distance = (y_f * (S_hh * y_f - 2 * S_fh * y_h) + S_ff * y_h * y_h) / determinant
+    return Hypotheses(
+        rho=guess + K_f * y_f + K_h * y_h,
+        variance=P * np.maximum(1 - K_f * foot.a - K_h * head.a, 1e-9),
+        noise=(K_f * K_f + K_h * K_h) * noise,
+        log_likelihood=-(distance + np.log(determinant)) / 2,
     )
-    height = np.maximum(height, 0.05 * sizes[:, 0])
-    # An object keeps its height, so a box that is too tall has an edge out of place.
-    stretch = np.nan_to_num(height / usual_heights - 1).clip(-0.5, 0.5) * whole
-    along = distance * np.exp(leverage * stretch) + offset * ~unknown
-    lift = np.where(whole, seen.foot * distance, -view.height) + height / 2
-    centres = (
-        view.pose.translation
-        + along[:, None] * seen.direction
-        + sideways[:, None] * np.cross(view.up, seen.direction)
-        + lift[:, None] * view.up
-    )
-    footprint = np.where(unknown, np.maximum(visible + missing, 0.05), [length, width])
-    offset_error = np.where(unknown, np.hypot(0.25 * visible, offset_error), offset_error)
-    across = np.hypot(error_floor * height, 0.06 * full_width + 0.3 * missing + 0.1 * cut_side)
-    flat = seen.direction[:, :2]
-    return Fixes(
-        centres=centres,
-        direction=flat / np.maximum(np.hypot(*flat.T), 1e-9)[:, None],
-        noise=np.column_stack((noise * distance + 1e-3, EDGE_NOISE * height)),
-        bias=np.column_stack((np.hypot(bias * distance, offset_error + 0.5 * missing), across)),
-        sizes=np.column_stack((*footprint, height)),
-        distances=distance,
-    )
-
-
-def pitch_evidence(seen: Sighting, view: View, sizes: Array) -> tuple[Array, Array]:
-    """The pitch error that each whole box of a well-known height implies, and its variance."""
-    height, length, _, doubt = sizes.T
-    span = seen.head - seen.foot
-    drop = view.height * span / (height - length * np.minimum(seen.head, 0))
-    variance = (
-        np.square(doubt * np.maximum(drop, -seen.foot))
-        + np.square(EDGE_NOISE * np.hypot(span, 1.4 * drop))
-        + 1e-12
-    )
-    whole = ~seen.cut.any(axis=0) & (doubt < 0.2)
-    return (seen.foot + drop)[whole] / (1 + np.square(seen.foot[whole])), variance[whole]
-
-
-def _inverse_range(
-    seen: Sighting, view: View, sizes: Array, pitch_error: float, error_floor: float
-) -> tuple[Array, Array, Array, Array]:
-    """ρ, its relative passing and lasting errors, and how it grows with the box's height."""
-    height, length, width, doubt = sizes.T
-    # From above, the upper edge of the box is the far edge of the object.
-    top = height - length * np.minimum(seen.head, 0)
-    has_depth = np.isfinite(seen.depth)
-    inverse_depth = np.where(has_depth, 1 / np.maximum(seen.depth, RANGES[0]), 0.0)
-    cues = np.column_stack((seen.foot, seen.head, seen.breadth, inverse_depth))
-    ones = np.ones(len(cues))
-    slopes = np.column_stack((-view.height * ones, top - view.height, (length + width) / 2, ones))
-    span = np.maximum(seen.head - seen.foot, 1e-6)
-    cut_left, cut_top, cut_right, cut_bottom = seen.cut
-    ignored = np.column_stack((cut_bottom, cut_top, cut_left | cut_right, ~has_depth))
-    passing = np.column_stack(
-        (EDGE_NOISE * span, EDGE_NOISE * span, 0.1 * seen.breadth, 0.002 + 0.01 * inverse_depth)
-    )
-    # What is clearly above the horizon is not on the ground: only its size counts.
-    afloat = (seen.foot > 3 * pitch_error) & ~cut_bottom
-    tilt = np.where(afloat, 10.0, pitch_error)[:, None] * (1 + np.square(cues)) * [1, 1, 0, 0]
-
-    rho = np.where(has_depth, inverse_depth, np.maximum(span / top, -seen.foot / view.height))
-    for _ in range(3):
-        spread = np.nan_to_num(seen.depth_spread) + 0.1 * length + 0.01 / rho
-        own = np.column_stack(
-            (
-                error_floor * span,
-                np.hypot(error_floor * span, doubt * height * rho),
-                np.hypot(BREADTH_DOUBT, 2 * doubt) * slopes[:, BREADTH] * rho,
-                spread * rho**2,
-            )
-        )
-        level = GROUND_ROUGHNESS * rho[:, None] * [1, 1, 0, 0]
-        lasting = (
-            _outer(tilt) + _outer(level) + np.eye(4) * (np.square(own) + IGNORED * ignored)[:, None]
-        )
-        precision = np.linalg.inv(lasting + np.eye(4) * (np.square(passing) + 1e-12)[:, None])
-        weights = np.einsum("nij,nj->ni", precision, slopes)
-        weights /= (weights * slopes).sum(axis=1, keepdims=True)
-        fitted = (weights * cues).sum(axis=1)
-        # A cut box is smaller than its object, and a cut foot lies below the image.
-        least = np.maximum(
-            -seen.foot / view.height * cut_bottom,
-            0.7 * span / top * (cut_top | cut_bottom) * (doubt < 0.4),
-        )
-        rho = np.clip(np.maximum(fitted, least), 1 / RANGES[1], 1 / RANGES[0])
-
-    # Cues at odds with each other, as for a child or hidden feet, widen the error.
-    residuals = cues - slopes * rho[:, None]
-    discord = np.maximum(np.einsum("ni,nij,nj->n", residuals, precision, residuals) / 3, 1.0)
-    bias = np.sqrt(np.einsum("ni,nij,nj->n", weights, lasting, weights).clip(0) * discord) / rho
-    noise = np.linalg.norm(weights * passing, axis=1) / rho
-    leverage = (STRETCH_SHARE * -weights[:, FOOT] * span / rho).clip(0, 1)
-    # 1/ρ errs further outwards than a linear estimate says.
-    return rho, np.minimum(noise, 1.0), np.minimum(bias * (1 + np.square(2 * bias)), 1.0), leverage
-
-
-def _outer(vectors: Array) -> Array:
-    return vectors[:, :, None] * vectors[:, None]
-
-
-def _centre_offset(
-    seen: Sighting, length: Array, width: Array, visible: Array
-) -> tuple[Array, Array, Array]:
-    """How far the centre lies behind the near face, that distance's error, and the full width.
-
-    They depend on the object's heading, of which the box's width tells something. The lower edge
-    of a box is the point nearest along the camera's axis, not along the line of sight.
-    """
-    length, width, off_axis = length[:, None], width[:, None], seen.off_axis[:, None]
-    extents = length * np.abs(np.cos(_HEADINGS)) + width * np.abs(np.sin(_HEADINGS))
-    offsets = extents / 2 / np.maximum(np.cos(off_axis), 0.6)
-    widths = length * np.abs(np.sin(_HEADINGS - off_axis)) + width * np.abs(
-        np.cos(_HEADINGS - off_axis)
-    )
-    misfit = np.log(np.maximum(visible, 1e-3)[:, None] / (0.85 * widths)) / 0.2
-    weights = 1 / np.square(1 + np.square(misfit * ~(seen.cut[0] | seen.cut[2])[:, None]) / 3)
-    weights /= weights.sum(axis=1, keepdims=True)
-    offset = 0.85 * (weights * offsets).sum(axis=1)
-    error = np.sqrt((weights * np.square(offsets - offset[:, None])).sum(axis=1))
-    return offset, error, (weights * widths).sum(axis=1)

@@ -23,7 +23,7 @@ KNOWN_SIZES: dict[str, Size] = {
     "dog": (0.55, 0.8, 0.3, 0.35),
     "cat": (0.3, 0.45, 0.18, 0.25),
 }
-UNKNOWN_SIZE: Size = (1.75, 0.3, 0.5, 0.45)
+UNKNOWN_SIZE: Size = (1.75, 0.3, 0.5, 0.5)
 """A person's, with so much doubt that the ground decides wherever it can."""
 GIVEN_DEVIATION = 0.06
 

@@ -1,229 +1,179 @@
-"""A second filter for each track, on its place in the fixed frame."""
+"""The tracker on the ground: one step, from what the sensors measure to world tracks."""
 
 import math
 
 import numpy as np
 
-from vot_tracking.arrays import Array
-from vot_tracking.filters.filter import Filter, Measurements
-from vot_tracking.filters.models import ConstantVelocity
-from vot_tracking.filters.registry import build_filter
-from vot_tracking.geometry.view import View
-from vot_tracking.tracking.class_filters import ClassFilters
-from vot_tracking.tracking.live_tracks import LiveTracks
-from vot_tracking.world.ego_motion import EgoMotion
+from vot_tracking.arrays import TIME_SLACK, Array, rows_of
+from vot_tracking.geometry.view import Ground
+from vot_tracking.world.lasting_error import AVERAGING_TIME, reconcile
+from vot_tracking.world.live_tracks import LiveWorldTracks
+from vot_tracking.world.measurements import Measurements, Observation
 from vot_tracking.world.parameters import WorldParameters
-from vot_tracking.world.ranging import locate, pitch_evidence
-from vot_tracking.world.records import RECORD, along, covariance, describe
-from vot_tracking.world.sighting import Sighting, sight
-from vot_tracking.world.sizes import UNKNOWN_SIZE, size_table
+from vot_tracking.world.place_filters import PlaceFilters
+from vot_tracking.world.plane import axes_along, covariance, lengths, units, variances_along
 from vot_tracking.world.tracks import WorldTracks
 
-# In seconds and in units of the class's length, which is taken as a metre at least.
-TYPICAL_Q = 0.3
-NEW_TRACK_SPEED = 1.5
-DRIVING_PITCH_ERROR = math.radians(0.7)
-"""Suspension and uneven ground, which odometry rarely reports."""
-MAX_PITCH_ERROR = math.radians(3)
-"""A greater disagreement is more likely a child, or a target that is not on the ground."""
-PITCH_MEMORY = 5.0
-"""Seconds."""
-ERROR_MEMORY = 0.3
-"""Seconds over which lasting errors are averaged, about as long as the filter's memory."""
-SIZE_MEMORY = 3.0
+SIZE_TIME, VELOCITY_TIME = 1.0, 0.7
+"""Seconds over which a track's size and its usual velocity are averaged."""
+STROLLING_SPEED, WALKING_SPEED = 0.25, 0.35
+"""Metres a second, beyond what the range's error explains, from which a track has a course, and
+from which it is taken to go on when it is no longer seen."""
+STOPPING_TIME, SLOWING_TIME = 0.1, 1.0
+"""Seconds in which the velocity of an unseen track fades: one that stood, and one that moved."""
 UNKNOWN_HEADING = math.pi**2 / 3
-UNLOCATED_DISTANCE = 50.0
-"""Metres: the distance assumed for a track that has not been located."""
 
 
 class WorldTracker:
-    """Follows the image tracker's tracks in metres, with the same kind of filter.
+    """Owns each target's identity and life, whichever sensor sees it, or none.
 
-    A camera measures bearing well and range badly, so each track is filtered along and across
-    its first line of sight. Errors that last are kept out of the filter, which would take them
-    for truth, and added to the covariance that is reported.
+    A miss counts only where a sensor should have seen the target. Elsewhere it is remembered.
     """
 
     def __init__(self, parameters: WorldParameters) -> None:
         """Start with no tracks."""
-        self._parameters = parameters
-        self._sizes = size_table(parameters.class_sizes)
-        self._filters = ClassFilters(self._group_of, self._make_filter)
-        self._records = np.zeros(0, dtype=RECORD)
-        self._ego = EgoMotion()
-        self._stamp = self._moved_at = -math.inf
-        self._pitch_sums = np.zeros(2)
-        self._blind = False
+        self.parameters = parameters
+        self.tracks = LiveWorldTracks.started(Measurements.none())
+        self._filters = PlaceFilters(parameters)
+        self._stamp = -math.inf
+        self._eye = self._eye_velocity = np.zeros(2)
 
-    @property
-    def pitch_error(self) -> float:
-        """The error of the camera's pitch to the ground that is assumed now, in radians."""
-        driving = (
-            DRIVING_PITCH_ERROR * math.exp(min(self._moved_at - self._stamp, 0.0) / PITCH_MEMORY)
-            if self._moved_at > -math.inf
-            else 0.0
-        )
-        excess, weight = self._pitch_sums
-        given = math.radians(self._parameters.pitch_error)
-        return math.sqrt(
-            given**2 + max(driving**2, min(excess / (weight + 1e-9), MAX_PITCH_ERROR**2))
-        )
+    def step(
+        self, observation: Observation, stamp: float, ground: Ground, eye: Array
+    ) -> WorldTracks:
+        """Take what a sensor at the place `eye` has received."""
+        dt = min(stamp - self._stamp, 1e3)
+        self._stamp, self._eye, self._eye_velocity = stamp, eye, (eye - self._eye) / dt
+        self._retire(dt)
+        self._predict(dt)
 
-    def lose_view(self) -> None:
-        """Note a frame without a view, in which the boxes have had to follow the camera alone."""
-        self._blind = True
+        measured = observation.measure(self.tracks)
+        rows = rows_of(self.tracks.ids, measured.ids)
+        if np.count_nonzero(new := rows < 0):
+            self._correct(rows[~new], measured[~new])
+            self._start(measured[new])
+        else:
+            self._correct(rows, measured)
 
-    def carry(self, serials: Array, boxes: Array, view: View) -> Array:
-        """Where the camera's own motion since the last view has put these boxes."""
-        if self._blind or self._ego.previous is None or not self._ego.has_moved(view):
-            return boxes
-        offsets = self._places()[0] - self._ego.previous.pose.translation[:2]
-        distances = np.full(len(serials), UNLOCATED_DISTANCE)
-        _, rows, known = np.intersect1d(serials, self._records["serial"], return_indices=True)
-        distances[rows] = np.maximum(np.hypot(*offsets.T) - self._records["inset"], 0.3)[known]
-        return self._ego.carry(serials, boxes, distances, view)
+        if len(unseen := self.tracks.unseen.nonzero()[0]):
+            self.tracks.missed[unseen] += dt * observation.should_see(self.tracks[unseen])
+        return self._report(ground, dt)
 
-    def update(self, tracks: LiveTracks, boxes: Array, view: View, stamp: float) -> WorldTracks:
-        """Follow `tracks`, whose `detection_indices` are rows of the detections `boxes`."""
-        before, dt = self._ego.previous, min(stamp - self._stamp, 1e3)
-        moved = self._ego.has_moved(view)
-        self._ego.previous, self._stamp, self._blind = view, stamp, False
-        self._moved_at = stamp if moved else self._moved_at
-        alive = np.isin(self._records["serial"], tracks.serials)
-        self._records = self._records[alive]
-        self._filters.keep(alive)
-        if before:
-            self._filters.predict(dt)
+    def _retire(self, dt: float) -> None:
+        """End the tracks whose place was seen empty, and those that were not seen for too long."""
+        tracks, coast_time = self.tracks, self.parameters.max_coast_time
+        tracks.unseen += dt
+        # After a silence nobody can say that a place was empty, or that it was not.
+        alive = tracks.missed + min(dt, coast_time) * (tracks.missed > 0) <= coast_time + TIME_SLACK
+        alive &= tracks.unseen <= max(self.parameters.memory_time, coast_time) + TIME_SLACK
+        if np.count_nonzero(~alive):
+            self.tracks = tracks[alive]
+            self._filters.keep(alive)
 
-        seen = (tracks.matched).nonzero()[0]
-        sighting = sight(boxes[tracks.detection_indices[seen]], view)
-        sizes = np.array([self._size_of(name) for name in tracks.classes[seen]]).reshape(-1, 4)
-        self._weigh_pitch(sighting, view, sizes, dt)
-        fixes = locate(
-            sighting,
-            view,
-            sizes,
-            self._usual_heights(tracks.serials[seen]),
-            pitch_error=self.pitch_error,
-            error_floor=self._parameters.error_floor,
-        )
-        fresh = describe(fixes, view, tracks.serials[seen], sizes[:, 1])
-        new = self._correct(fresh, tracks.scores[seen], dt)
-        if len(new):
-            self._start(fresh[new], tracks.classes[seen[new]])
-        camera_velocity = (view.pose.translation - (before or view).pose.translation)[:2] / dt
-        return self._report(tracks, view, camera_velocity)
+    def _predict(self, dt: float) -> None:
+        """An unseen track stays where it stood, or walks on for `max_coast_time` and then slows."""
+        tracks = self.tracks
+        if not len(tracks):
+            return
+        resting = ~tracks.moving & (tracks.unseen > max(dt, 2 * STOPPING_TIME) + TIME_SLACK)
+        resting |= ~tracks.moving & (dt > self.parameters.max_coast_time)
+        slowing = tracks.moving & (tracks.unseen > self.parameters.max_coast_time)
+        if np.count_nonzero(resting | slowing):
+            fading = np.expm1(-dt * (resting / STOPPING_TIME + slowing / SLOWING_TIME))
+            self._filters.move(tracks, 0 * tracks.places, fading[:, None] * tracks.velocities)
+        self._filters.predict(dt)
+        tracks.doubt = self._filters.read(tracks)[:, :2, :2]
+        tracks.nearest += dt * tracks.velocities * tracks.moving[:, None]
 
-    def _usual_heights(self, serials: Array) -> Array:
-        heights = np.full(len(serials), np.nan)
-        _, rows, known = np.intersect1d(serials, self._records["serial"], return_indices=True)
-        heights[rows] = self._records["sizes"][known, 2]
-        return heights
+    def _correct(self, rows: Array, measured: Measurements) -> None:
+        tracks, before = self.tracks, self.tracks[rows]
+        reconciled = reconcile(before, measured)
+        # A range that was off by a share made the speed relative to the sensor off by that share.
+        offsets = before.places - self._eye
+        share = (reconciled.shift * offsets).sum(axis=1) / (np.square(lengths(offsets)) + 0.25)
+        shifts = np.zeros((2, len(tracks), 2))
+        shifts[0, rows] = reconciled.shift
+        shifts[1, rows] = share.clip(-0.3, 0.3)[:, None] * (before.velocities - self._eye_velocity)
+        shifts[1, rows] *= before.hits[:, None] > 2
+        shifts[1, rows] += reconciled.braking
+        self._filters.move(tracks, *shifts)
 
-    def _size_of(self, name: str) -> tuple[float, ...]:
-        return self._sizes.get(name.lower()) or self._sizes.get("*", UNKNOWN_SIZE)
+        tracks.noise[rows] = variances_along(before.axes, covariance(measured.axes, measured.noise))
+        tracks.classes[rows], tracks.scores[rows] = measured.classes, measured.scores
+        self._filters.correct(tracks, rows, reconciled.places)
 
-    def _group_of(self, name: str) -> str:
-        """Each known class pools its own noise: cars do not move like people."""
-        known = name.lower() in self._sizes or name.lower() in self._parameters.filter_by_class
-        return name.lower() if known else ""
+        tracks.lasting[rows], tracks.nearest[rows] = reconciled.lasting, reconciled.nearest
+        share = np.maximum(1 / (before.hits + 1), -np.expm1(-before.unseen / SIZE_TIME))
+        tracks.sizes[rows] += share[:, None] * (measured.sizes - before.sizes)
+        share = -np.expm1(-before.unseen / AVERAGING_TIME)
+        tracks.elevations[rows] += share * (measured.elevations - before.elevations)
+        tracks.at_side[rows] = measured.cut[:, 1]
+        # A part of a thing says little of the ground that the whole covers.
+        whole = ~measured.cut[:, 0] | tracks.moving[rows]
+        tracks.footprints[rows[whole]] = measured.footprints[whole]
+        tracks.hits[rows], tracks.unseen[rows], tracks.missed[rows] = before.hits + 1, 0.0, 0.0
 
-    def _make_filter(self, group: str) -> Filter:
-        parameters = self._parameters
-        name = parameters.filter_by_class.get(group, parameters.filter)
-        return build_filter(
-            name,
-            ConstantVelocity(2),
-            P0=NEW_TRACK_SPEED**2,
-            typical_q=TYPICAL_Q,
-            **parameters.time_settings,
-        )
+    def _start(self, first: Measurements) -> None:
+        new = LiveWorldTracks.started(first)
+        self._filters.start(new)
+        self.tracks = self.tracks.joined(new)
 
-    def _weigh_pitch(self, sighting: Sighting, view: View, sizes: Array, dt: float) -> None:
-        """Keep a mean of how far the ground and the known heights disagree beyond their errors."""
-        errors, variances = pitch_evidence(sighting, view, sizes)
-        weights = 1 / (variances + self.pitch_error**2)
-        excess = np.minimum(np.square(errors), 9 / weights) - 1.5 * variances
-        self._pitch_sums = self._pitch_sums * math.exp(-dt / PITCH_MEMORY) + (
-            weights @ excess,
-            weights.sum(),
-        )
-
-    def _correct(self, fresh: Array, scores: Array, dt: float) -> Array:
-        """Take the `fresh` records into the tracks that have one; return which are new."""
-        records = self._records
-        _, old, rows = np.intersect1d(fresh["serial"], records["serial"], return_indices=True)
-        axes, fix = records["axes"][rows], fresh[old]
-        z, (trust, quality) = np.zeros((len(records), 2)), np.zeros((2, len(records)))
-        z[rows], quality[rows] = np.einsum("nij,nj->ni", axes, fix["place"]), scores[old]
-        records["noise"][rows] = along(axes, covariance(fix["axes"], np.sqrt(fix["noise"])))
-        # A jump in the lasting error, as when the border starts to cut the box, is noise too.
-        jump = along(axes, fix["bias"] - 1.2 * records["bias"][rows]).clip(0)
-        trust[rows] = 1 / (1 + (jump / self._filters.expected()[1][0, 0].T[rows]).max(axis=1))
-        self._filters.update(Measurements(z.T[None], trust, quality), *_scales(records))
-
-        for name in ("bias", "drift", "z", "inset"):
-            records[name][rows] -= math.expm1(-dt / ERROR_MEMORY) * (
-                fix[name] - records[name][rows]
-            )
-        records["fixes"][rows] += 1
-        share = np.maximum(1 / (records["fixes"][rows, None] + 1), -math.expm1(-dt / SIZE_MEMORY))
-        records["sizes"][rows] += share * (fix["sizes"] - records["sizes"][rows])
-        return np.setdiff1d(np.arange(len(fresh)), old)
-
-    def _start(self, fresh: Array, classes: Array) -> None:
-        z = np.einsum("nij,nj->in", fresh["axes"], fresh["place"])[None]
-        self._filters.add(classes, z, np.zeros((2, *z.shape[1:])), *_scales(fresh))
-        self._records = np.concatenate((self._records, fresh))
-
-    def _places(self) -> Array:
-        """(2, N, 2): positions and velocities in the fixed frame."""
-        return np.einsum(
-            "nij,nki->knj", self._records["axes"], self._filters.estimate()[0].transpose(2, 0, 1)
-        )
-
-    def _report(self, tracks: LiveTracks, view: View, camera_velocity: Array) -> WorldTracks:
-        records = self._records
-        places, velocities = self._places()
-        axes = records["axes"]
-        P = np.einsum("nai,nakl,naj->nkilj", axes, self._filters.estimate()[1].T, axes).reshape(
-            -1, 4, 4
-        )
-        P[:, :2, :2] += records["bias"]
-        # A range that is off by a share makes the speed relative to the camera off by that share.
-        relative = velocities - camera_velocity
-        P[:, 2:, 2:] += records["drift"][:, None, None] * relative[:, :, None] * relative[:, None]
-
-        sideways = velocities[:, ::-1] * [-1, 1]
-        speeds = np.square(velocities).sum(axis=1)
-        turn = np.einsum("ni,nij,nj->n", sideways, P[:, 2:, 2:], sideways) / np.maximum(
-            speeds**2, 1e-18
-        )
-        moving = (
-            speeds > 4 * along(velocities[:, None], P[:, 2:, 2:])[:, 0] / np.maximum(speeds, 1e-9)
-        ) & (speeds > 0.04)
-        records["heading"][moving] = np.arctan2(velocities[moving, 1], velocities[moving, 0])
-
-        rows = tracks.serials.searchsorted(records["serial"])
-        shown = (tracks.ids[rows] > 0).nonzero()[0]
-        rows = rows[shown]
+    def _report(self, ground: Ground, dt: float) -> WorldTracks:
+        tracks = self.tracks
+        P = self._filters.read(tracks)
+        P[:, :2, :2] += tracks.lasting
+        offsets, relative = tracks.places - self._eye, tracks.velocities - self._eye_velocity
+        range_error = variances_along(units(offsets)[:, None], tracks.lasting)[:, 0]
+        range_error = np.minimum(range_error / (np.square(lengths(offsets)) + 0.25), 1.0)
+        P[:, 2:, 2:] += range_error[:, None, None] * relative[:, :, None] * relative[:, None]
+        # At its nearest plausible place, what seems to walk may stand.
+        nearer = lengths(tracks.nearest - tracks.places) / (2 * lengths(offsets) + 0.5)
+        speed_errors = np.maximum(np.sqrt(range_error), 1.5 * nearer) * lengths(relative)
+        courses = self._note_motion(P, speed_errors, dt)
+        heading_variances = self._turn_to_motion(P[:, 2:, 2:])
+        levels = ground.level(tracks.places) + tracks.elevations
         return WorldTracks(
-            view=view,
-            ids=tracks.ids[rows],
-            classes=tracks.classes[rows],
-            scores=tracks.scores[rows],
-            positions=np.column_stack((places, records["z"]))[shown],
-            velocities=velocities[shown],
-            covariances=P[shown],
-            sizes=records["sizes"][shown],
-            headings=records["heading"][shown],
-            heading_variances=np.where(moving, np.minimum(turn, UNKNOWN_HEADING), UNKNOWN_HEADING)[
-                shown
-            ],
-            unseen=self._stamp - tracks.last_seen[rows],
+            ground=ground,
+            eye=self._eye,
+            ids=tracks.ids.copy(),
+            classes=tracks.classes.copy(),
+            scores=tracks.scores.copy(),
+            positions=np.column_stack((tracks.places, levels)),
+            velocities=tracks.velocities,
+            covariances=P,
+            sizes=tracks.sizes.copy(),
+            headings=tracks.headings.copy(),
+            heading_variances=heading_variances,
+            unseen=tracks.unseen.copy(),
+            missed=tracks.missed.copy(),
+            courses=courses,
+            moving=tracks.moving.copy(),
+            spreads=tracks.spread.copy(),
+            footprints=tracks.footprints.copy(),
+            reaches=tracks.nearest - tracks.places,
         )
 
+    def _note_motion(self, P: Array, speed_errors: Array, dt: float) -> Array:
+        """Keep what is needed of the tracks once they are not seen; return their courses."""
+        tracks = self.tracks
+        seen = tracks.unseen == 0
+        tracks.spread[seen] = P[seen, :2, :2]
+        clear = seen & ~tracks.at_side
+        share = clear * np.maximum(-math.expm1(-dt / VELOCITY_TIME), 1 / (tracks.hits + 3))
+        tracks.usual_velocities += share[:, None] * (tracks.velocities - tracks.usual_velocities)
+        speeds = np.minimum(lengths(tracks.usual_velocities), lengths(tracks.velocities))
+        tracks.moving[clear] = (speeds > WALKING_SPEED + 2 * speed_errors)[clear]
+        strolling = seen & (speeds > STROLLING_SPEED + speed_errors)
+        return np.where(
+            tracks.moving[:, None], tracks.velocities, tracks.usual_velocities * strolling[:, None]
+        )
 
-def _scales(records: Array) -> tuple[Array, Array]:
-    """The motion and variance scales that the filters take."""
-    return np.square(records["pace"]) * np.ones((2, 1)), records["noise"].T.copy()
+    def _turn_to_motion(self, velocity_covariances: Array) -> Array:
+        """Let the headings follow the motion where that is clear, and return their variances."""
+        velocities = self.tracks.velocities
+        along, across = variances_along(axes_along(units(velocities)), velocity_covariances).T
+        speeds = np.square(lengths(velocities))
+        clear = (speeds > 4 * along) & (speeds > 0.04)
+        self.tracks.headings[clear] = np.arctan2(velocities[clear, 1], velocities[clear, 0])
+        turn = np.minimum(across / np.maximum(speeds, 1e-9), UNKNOWN_HEADING)
+        return np.where(clear, turn, UNKNOWN_HEADING)

@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 
 from vot_tracking.arrays import Array
-from vot_tracking.geometry.view import View
+from vot_tracking.geometry.view import Ground
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class WorldTracks:
-    """Every confirmed track, hidden ones too, in metres and seconds in the fixed frame."""
+    """Every track, remembered ones too, in metres and seconds in the fixed frame."""
 
-    view: View
+    ground: Ground
+    eye: Array
+    """(2,): where the sensor is."""
     ids: Array
     classes: Array
     scores: Array
@@ -26,7 +28,19 @@ class WorldTracks:
     """(N,) radians: the direction of the last clear motion."""
     heading_variances: Array
     unseen: Array
-    """(N,) seconds since the last detection."""
+    """(N,) seconds since it was last measured."""
+    missed: Array
+    """(N,) seconds of those in which its place was in plain view."""
+    courses: Array
+    """(N, 2): the velocity where it is clear, and 0 where it may be noise."""
+    moving: Array
+    """(N,): whether it was clearly on its way when it was last measured."""
+    spreads: Array
+    """(N, 2, 2): the covariance that its place had then."""
+    footprints: Array
+    """(N, 2, 2): the rows are the half axes of the ground that it covers."""
+    reaches: Array
+    """(N, 2): from the place to the nearest plausible one."""
 
     def __len__(self) -> int:
         """The number of tracks."""

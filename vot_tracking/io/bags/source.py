@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from vot_tracking.errors import InputError
-from vot_tracking.geometry.view import Context
+from vot_tracking.geometry.surroundings import Context
 from vot_tracking.io.bags.choice import (
     CAMERA_INFO,
     DETECTIONS,

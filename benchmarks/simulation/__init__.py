@@ -1,0 +1,1 @@
+"""A simulated robot among people, which shares no geometry with the package."""

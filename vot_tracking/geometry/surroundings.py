@@ -1,0 +1,131 @@
+"""What arrives beside the detections, and the view that it gives at any stamp."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from vot_tracking.arrays import Array
+from vot_tracking.errors import InputError
+from vot_tracking.geometry.camera import Calibration, Camera
+from vot_tracking.geometry.parameters import GeometryParameters
+from vot_tracking.geometry.transforms import (
+    IDENTITY,
+    Pose,
+    Transform,
+    TransformTree,
+    UnavailableError,
+)
+from vot_tracking.geometry.view import Ground, View
+from vot_tracking.timeline import SAME_INSTANT
+
+DEPTH_TOLERANCE = 0.05
+"""Seconds by which a depth image may differ from the detections."""
+KEPT_DEPTHS = 30
+BLIND_HOLD = 0.25
+"""Seconds for which blindness is taken to go on, since its notices race the detections."""
+
+
+@dataclass(frozen=True)
+class DepthFrame:
+    """A depth image that is decoded only if it is used."""
+
+    stamp: float
+    decode: Callable[[], Array]
+
+
+@dataclass(frozen=True)
+class Blindness:
+    """The detector's notice that it could not see in the image with this stamp."""
+
+    stamp: float
+
+
+Context = Calibration | Transform | DepthFrame | Blindness
+"""What arrives beside the detections."""
+
+
+def ground_below(
+    sensor: Array, transforms: TransformTree, stamp: float, parameters: GeometryParameters
+) -> tuple[Ground, float]:
+    """The ground at `stamp`, and how high above it the point `sensor` is."""
+    fixed, base = parameters.fixed_frame, parameters.ground_frame
+    has_base = bool(base) and transforms.connects(fixed, base)
+    pose = transforms.lookup(fixed, base, stamp) if has_base else IDENTITY
+    up = pose.rotation[:, 2]
+    if up[2] < 0.5:
+        raise UnavailableError(f"z of {base!r} does not point up in {fixed!r}")
+    height = parameters.camera_height or float((sensor - pose.translation) @ up)
+    robot = pose.translation if has_base and base != fixed else sensor
+    return Ground(fixed, robot - ((robot - sensor) @ up + height) * up, up), height
+
+
+class Surroundings:
+    """Collects calibration, transforms and depth images, and makes a `View` for any stamp."""
+
+    def __init__(self) -> None:
+        """Start with nothing known."""
+        self.transforms = TransformTree()
+        self.calibration: Calibration | None = None
+        self.depth_problem = ""
+        self._cameras: dict[bool, Camera] = {}
+        self._depths: deque[DepthFrame] = deque(maxlen=KEPT_DEPTHS)
+        self._blind_stamps: deque[float] = deque(maxlen=KEPT_DEPTHS)
+
+    def add(self, item: Context) -> None:
+        """Take one item."""
+        if isinstance(item, Transform):
+            self.transforms.add(item)
+        elif isinstance(item, DepthFrame):
+            self._depths.append(item)
+        elif isinstance(item, Blindness):
+            self._blind_stamps.append(item.stamp)
+        elif item != self.calibration:
+            self.calibration, self._cameras = item, {}
+
+    def is_blind(self, stamp: float) -> bool:
+        """Whether the detector could not see at `stamp`."""
+        return any(-SAME_INSTANT <= stamp - blind <= BLIND_HOLD for blind in self._blind_stamps)
+
+    def depth_pending(self, stamp: float) -> bool:
+        """Whether depth images are arriving, and the one for `stamp` is still to come."""
+        return bool(self._depths) and 0.005 < stamp - self._depths[-1].stamp < 0.5
+
+    def view(self, stamp: float, frame_id: str, parameters: GeometryParameters) -> View:
+        """The view at `stamp`, or an `UnavailableError`. The calibration's frame wins."""
+        if self.calibration is None:
+            raise UnavailableError("no camera_info has arrived")
+        try:
+            camera = self._camera(self.calibration, rectified=parameters.rectified)
+        except InputError as error:
+            raise UnavailableError(f"camera_info is unusable: {error}") from error
+        fixed, optical = parameters.fixed_frame, self.calibration.frame_id or frame_id
+        pose = self.transforms.lookup(fixed, optical, stamp) @ Pose(translation=camera.centre)
+        ground, height = ground_below(pose.translation, self.transforms, stamp, parameters)
+        if height < 0.01:
+            raise UnavailableError(
+                f"{optical!r} is not above the ground (z = 0); set camera_height or ground_frame"
+            )
+        if not -0.999 < pose.rotation[:, 2] @ ground.up < 0.75:
+            raise UnavailableError(
+                f"{optical!r} looks up, or straight down; is it an optical frame, with z forward?"
+            )
+        return View(camera, pose, ground, height, not self.transforms.is_rigid(fixed, optical))
+
+    def depth(self, stamp: float) -> Array | None:
+        """The depth image nearest to `stamp`, if there is a usable one."""
+        nearest = min(self._depths, key=lambda frame: abs(frame.stamp - stamp), default=None)
+        self.depth_problem = ""
+        if nearest is None or np.abs(nearest.stamp - stamp) > DEPTH_TOLERANCE:
+            return None
+        try:
+            return nearest.decode()
+        except InputError as error:
+            self.depth_problem = f"the depth image is unusable: {error}"
+            return None
+
+    def _camera(self, calibration: Calibration, *, rectified: bool) -> Camera:
+        if rectified not in self._cameras:
+            self._cameras[rectified] = Camera(calibration, rectified=rectified)
+        return self._cameras[rectified]

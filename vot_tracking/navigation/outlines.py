@@ -1,0 +1,82 @@
+"""The ground that each track blocks, as a convex outline.
+
+An outline is kept as its support: how far it reaches in each of a few directions. Growing one
+shape by another then adds their supports, and the hull of two takes the greater.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vot_tracking.arrays import TIME_SLACK, Array
+from vot_tracking.navigation.parameters import ObstacleParameters
+from vot_tracking.world.plane import axes_along, lengths, units, variances_along
+from vot_tracking.world.tracks import WorldTracks
+
+_ANGLES = np.arange(16) * np.pi / 8
+_DIRECTIONS = np.column_stack((np.cos(_ANGLES), np.sin(_ANGLES)))
+AWAY, TOWARDS = 0, len(_ANGLES) // 2
+"""The directions from and to the robot."""
+
+
+@dataclass(frozen=True)
+class Outlines:
+    """N convex polygons: the points p with normal · (p - centre) ≤ support, for every normal."""
+
+    centres: Array
+    normals: Array
+    """(N, directions, 2)."""
+    supports: Array
+    """(N, directions)."""
+    limits: Array
+    """(N,): the support `TOWARDS` the robot beyond which only growth and sweep would touch it."""
+
+
+def outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
+    """Each footprint, grown by its uncertainty and swept along its path."""
+    places = world.positions[:, :2]
+    wanted = lengths(places + world.reaches - world.eye) <= parameters.max_range
+    # Someone who stood is probably still there. Where a walker has gone, nobody knows.
+    absence = np.where(world.moving, world.unseen, world.missed)
+    rows = (wanted & (absence <= parameters.max_hidden_time + TIME_SLACK)).nonzero()[0]
+    places, offsets = places[rows], places[rows] - world.ground.robot[:2]
+    normals = _DIRECTIONS @ axes_along(units(offsets))
+
+    def extent(vectors: Array) -> Array:
+        return (normals @ vectors[:, :, None])[..., 0]
+
+    axes = units(world.footprints[rows])
+    cosines = normals @ axes.swapaxes(1, 2)
+    halves = (
+        np.abs(cosines) * np.minimum(lengths(world.footprints[rows]), parameters.max_range)[:, None]
+    )
+    length, width = world.sizes[rows, :2].T[..., None]
+    # A long thing may lie from corner to corner of its footprint.
+    footprint = np.where(length > 1.5 * width, halves[..., 0] + halves[..., 1], lengths(halves))
+
+    deviations = np.sqrt(variances_along(axes, world.spreads[rows]).clip(0))
+    growth = cosines * np.minimum(parameters.sigmas * deviations, parameters.max_growth)[:, None]
+    # Beyond the far side, where the robot is not, half as much is enough.
+    sights = places - world.eye
+    growth[..., 0] *= np.where(cosines[..., 0] > 0, 0.5, 1.0)
+    growth = lengths(growth)
+
+    # Whatever is nearer and gives the same box is smaller by as much.
+    reaches = _shortened(world.reaches[rows], 2 * parameters.max_range)
+    scales = np.maximum(1 - lengths(reaches) / (lengths(sights) + 1e-9), 0.5)[:, None]
+    nearest = (
+        extent(reaches)
+        + scales * footprint
+        + (1 - scales) * footprint[:, TOWARDS, None] * extent(units(reaches))
+    )
+
+    # What was predicted of an unseen walker's path has used up its sweep.
+    ahead = np.maximum(parameters.horizon - world.unseen[rows], 0.0)
+    path = _shortened(world.courses[rows] * ahead[:, None], parameters.max_range)
+    supports = np.maximum(footprint + growth, nearest) + np.maximum(extent(path), 0.0)
+    free = lengths(offsets) - parameters.robot_radius
+    return Outlines(places, normals, supports, np.maximum(free, footprint[:, TOWARDS] / 2))
+
+
+def _shortened(vectors: Array, most: float) -> Array:
+    return vectors * np.minimum(1.0, most / np.maximum(lengths(vectors), 1e-9))[:, None]

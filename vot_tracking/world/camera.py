@@ -1,0 +1,139 @@
+"""A camera as a sensor of the world tracker."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from vot_tracking.arrays import Array, no_indices, rows_of
+from vot_tracking.geometry.view import View
+from vot_tracking.tracking.live_tracks import LiveTracks
+from vot_tracking.world.angles import box_angles
+from vot_tracking.world.depth import DepthSensor
+from vot_tracking.world.ego_motion import EgoMotion
+from vot_tracking.world.live_tracks import LiveWorldTracks
+from vot_tracking.world.measurements import Measurements
+from vot_tracking.world.parameters import WorldParameters
+from vot_tracking.world.pitch import PitchError
+from vot_tracking.world.placing import Evidence, place
+from vot_tracking.world.plane import lengths
+from vot_tracking.world.ranging import Optics, explain
+from vot_tracking.world.recognition import recognise
+from vot_tracking.world.shapes import shapes_for
+from vot_tracking.world.size_belief import SizeBeliefs
+from vot_tracking.world.sizes import UNKNOWN_SIZE, Size, size_table
+from vot_tracking.world.visibility import edges_behind_others, in_plain_view
+
+UNLOCATED_DISTANCE = 50.0
+"""Metres: the distance assumed for an image track that has no place yet."""
+
+
+class CameraSensor:
+    """What lasts of one camera from frame to frame.
+
+    An image track and its world track have the same id.
+    """
+
+    def __init__(self, parameters: WorldParameters) -> None:
+        """Start with nothing seen."""
+        self.error_floor = parameters.error_floor
+        self.pitch = PitchError(math.radians(parameters.pitch_error))
+        self.depth = DepthSensor()
+        self._sizes = size_table(parameters.class_sizes)
+        self._beliefs = SizeBeliefs.blank(no_indices())
+        self._ego = EgoMotion()
+        self._stamp = -math.inf
+
+    def lose_view(self) -> None:
+        """Note a frame without a view, in which the boxes have had to follow the camera alone."""
+        self._ego.previous = None
+
+    def carry(self, image: LiveTracks, boxes: Array, view: View, world: LiveWorldTracks) -> Array:
+        """Where the camera's own motion since the last view has put these tracks' corner boxes."""
+        if self._ego.previous is None or not self._ego.has_moved(view):
+            return boxes
+        centres = lengths(world.places - self._ego.previous.pose.translation[:2])
+        faces = np.maximum(centres - world.sizes[:, :2].mean(axis=1) / 2, 0.3)
+        distances = np.append(faces, UNLOCATED_DISTANCE)[rows_of(world.ids, image.ids)]
+        return self._ego.carry(image.serials, boxes, distances, view)
+
+    def observe(
+        self, image: LiveTracks, boxes: Array, view: View, stamp: float, *, blind: bool = False
+    ) -> "CameraObservation":
+        """One frame: the image tracks after their step, and the detections that they point to."""
+        dt, self._stamp, self._ego.previous = min(stamp - self._stamp, 1e3), stamp, view
+        matched = image.matched
+        own = boxes[image.detection_indices[matched]]
+        confirmed = image.confirmed[matched]
+        rows = (matched & image.confirmed).nonzero()[0]
+        angles = box_angles(own, view)
+        behind = edges_behind_others(own, angles.foot)[confirmed]
+        angles, ids, classes = angles[confirmed], image.ids[rows], image.classes[rows]
+        shapes = shapes_for([self._size_of(name) for name in classes])
+        self.pitch.observe(ids, angles, shapes.usual_heights, view.height)
+        # Where the border cuts a box, its width is the best that is left to go by.
+        aspects = np.append(self._beliefs.aspects, 0.0)[rows_of(self._beliefs.ids, ids)]
+        shapes.take_aspects(aspects * angles.cut.any(axis=1))
+        optics = Optics(view.height, self.pitch.deviation(mobile=view.mobile), self.error_floor)
+        hypotheses = explain(angles, shapes, behind, optics)
+        evidence = Evidence(angles, shapes, hypotheses, behind[:, 0], classes, image.scores[rows])
+        if view.depth is not None:
+            self.depth.refine(evidence, own[confirmed], view)
+        return CameraObservation(self, view, dt, ids, evidence, own, blind)
+
+    def recall(self, ids: Array, usual_heights: Array) -> SizeBeliefs:
+        """What was learnt of these tracks, as long as their classes keep these heights."""
+        beliefs, usual_heights = SizeBeliefs.blank(ids), np.nan_to_num(usual_heights)
+        rows = rows_of(self._beliefs.ids, ids)
+        known = np.append(self._beliefs.usual_heights, -1)[rows] == usual_heights
+        beliefs[known] = self._beliefs[rows[known]]
+        beliefs.usual_heights = usual_heights
+        return beliefs
+
+    def remember(self, beliefs: SizeBeliefs, alive: Array) -> None:
+        """Keep these, and of the earlier ones those whose ids are still `alive`."""
+        others = set(alive.tolist()).difference(beliefs.ids.tolist())
+        kept = np.array([track in others for track in self._beliefs.ids.tolist()], dtype=bool)
+        self._beliefs = beliefs.joined(self._beliefs[kept])
+
+    def _size_of(self, name: str) -> Size:
+        return self._sizes.get(name.lower()) or self._sizes.get("*", UNKNOWN_SIZE)
+
+
+@dataclass
+class CameraObservation:
+    """One frame's boxes, as an `Observation`."""
+
+    sensor: CameraSensor
+    view: View
+    dt: float
+    ids: Array
+    """Of the confirmed image tracks that have a box."""
+    evidence: Evidence
+    boxes: Array
+    """Of all image tracks, the tentative ones too: they may hide others."""
+    blind: bool
+    renamed: dict[int, int] = field(default_factory=dict)
+    """After `measure`: the image tracks that have turned out to be known, and their true ids."""
+
+    def measure(self, tracks: LiveWorldTracks) -> Measurements:
+        """The place of each box. A new image track may be a world track that was remembered."""
+        ids, new = self.ids.copy(), rows_of(tracks.ids, self.ids) < 0
+        if np.count_nonzero(new):
+            unclaimed = tracks[rows_of(ids, tracks.ids) < 0]
+            first_looks = self._place(self.evidence[new], SizeBeliefs.blank(ids[new]))
+            known = recognise(unclaimed, first_looks)
+            rows = new.nonzero()[0][known > 0]
+            ids[rows] = known[known > 0]
+            self.renamed = dict(zip(self.ids[rows].tolist(), ids[rows].tolist(), strict=True))
+        beliefs = self.sensor.recall(ids, self.evidence.shapes.usual_heights)
+        measured = self._place(self.evidence, beliefs)
+        self.sensor.remember(beliefs, tracks.ids)
+        return measured
+
+    def should_see(self, tracks: LiveWorldTracks) -> Array:
+        """Which tracks are in plain view of a detector that can see."""
+        return in_plain_view(tracks, self.view, self.boxes) & (not self.blind)
+
+    def _place(self, evidence: Evidence, beliefs: SizeBeliefs) -> Measurements:
+        return place(evidence, beliefs, self.view, self.dt, self.sensor.error_floor)

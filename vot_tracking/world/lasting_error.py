@@ -1,0 +1,107 @@
+"""Errors that last, which a filter would take for truth, and their changes for motion.
+
+While the lasting error stays the same, the filter simply gets the measurement. When it jumps, as
+when the border starts to cut a box or a better sensor takes over, the measurement jumps too, and
+the target has not.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vot_tracking.arrays import Array
+from vot_tracking.world.live_tracks import LiveWorldTracks
+from vot_tracking.world.measurements import Measurements
+from vot_tracking.world.plane import covariance, into, lengths, out_of, variances_along
+
+STEADY = 1.5
+"""The factor within which the lasting variance counts as the same."""
+FICKLE = 0.5
+"""The share of it that comes and goes where a sensor sees only a part of its target."""
+WANDER, WANDER_IN_MOTION = 0.02, 0.3
+"""How fast a prediction decays: m²/s, and seconds times the squared speed."""
+TETHER = 2.0
+"""A prediction is never held further off than the measurement and so many deviations."""
+GATE = 2.5
+"""Standard deviations of the innovation beyond which it says nothing of the velocity."""
+MOST_HELD = 1.2
+"""Metres by which a cut box must lie beyond the nearest place before that gives way."""
+BRAKING_TIME = 0.2
+"""Seconds in which a target that stood loses any velocity that the measurements cannot check."""
+AVERAGING_TIME = 0.3
+"""Seconds: about as long as the filter's memory."""
+
+
+class Reconciled(NamedTuple):
+    """What to do with N measurements."""
+
+    shift: Array
+    """(N, 2): added to the state before the update."""
+    braking: Array
+    """(N, 2): added to the velocity."""
+    places: Array
+    """(N, 2): what the filter gets."""
+    lasting: Array
+    """(N, 2, 2): the track's lasting error afterwards."""
+    nearest: Array
+
+
+def reconcile(tracks: LiveWorldTracks, measured: Measurements) -> Reconciled:
+    """Weigh each measurement's lasting error against its track's, along the measurement's axes."""
+    axes, new, gap = measured.axes, measured.lasting, tracks.unseen[:, None]
+    old = variances_along(axes, tracks.lasting)
+    speeds = lengths(tracks.usual_velocities) * tracks.moving
+    wander = gap * (WANDER + WANDER_IN_MOTION * np.square(speeds)[:, None])
+
+    # A vaguer measurement is taken in only as fast as the prediction decays.
+    worse = np.maximum(
+        new - np.where(measured.cut, (1 - FICKLE) * np.minimum(old, new), STEADY * old), 0.0
+    )
+    gain = wander / (wander + worse)
+    innovation = into(axes, measured.places - tracks.places)
+    surprise = GATE * np.sqrt(measured.noise + variances_along(axes, tracks.doubt))
+    revision = _limited(gain * into(axes, measured.revision), np.abs(innovation) + surprise / GATE)
+    innovation -= revision
+    # What shows of a thing at the side of the image may be any small part, and so look farther.
+    tether = TETHER * np.sqrt(new)
+    held = np.maximum((1 - gain) * innovation, -tether)
+    at_side = measured.cut[:, 1:]
+    held = np.where(at_side & [True, False], held, np.minimum(held, tether))
+    # A sharper measurement shows what the old error was, which is no motion either.
+    better = np.maximum(old - STEADY * new, 0.0)
+    revealed = better / (better + measured.noise + wander)
+    unchecked = (1 - gain) * ~tracks.moving[:, None] * (np.abs(held) < tether / 2)
+    shift = revision + np.maximum(revealed, np.maximum(unchecked, (1 - gain) * at_side)) * (
+        innovation - held
+    )
+    # Nor is a jump that no target could make.
+    rest = revision + innovation - held - shift
+    shift += rest - _limited(rest, surprise)
+    braking = np.expm1(-gap / BRAKING_TIME) * unchecked**4
+
+    share = gain * np.maximum(np.maximum(-np.expm1(-gap / AVERAGING_TIME), revealed), worse > 0)
+    return Reconciled(
+        shift=out_of(axes, shift),
+        braking=out_of(axes, braking * into(axes, tracks.velocities)),
+        places=measured.places - out_of(axes, held),
+        lasting=covariance(axes, old + share * (new - old)),
+        nearest=_nearest(tracks, measured, np.maximum(gain, revealed), held),
+    )
+
+
+def _limited(values: Array, limits: Array) -> Array:
+    return np.minimum(np.maximum(values, -limits), limits)
+
+
+def _nearest(tracks: LiveWorldTracks, measured: Measurements, gain: Array, held: Array) -> Array:
+    """The nearest plausible place, which a cut box can bring nearer and not push away.
+
+    The closer a robot comes, the less of a person it sees, and a part looks farther than the whole.
+    """
+    change = into(measured.axes, measured.places + measured.reach - tracks.nearest)
+    farther = change[:, 0].copy()
+    change[:, 1] -= held[:, 1]
+    change[:, 0] *= gain[:, 0]
+    stays = measured.cut[:, 0] & ~tracks.moving & (farther > 0)
+    change[stays, 0] = np.maximum(farther[stays] - MOST_HELD, 0.0) * ~measured.cut[stays, 1]
+    return tracks.nearest + out_of(measured.axes, change)

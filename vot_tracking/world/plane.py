@@ -1,0 +1,61 @@
+"""Vectors (N, 2) and covariances (N, 2, 2) on the ground."""
+
+import numpy as np
+
+from vot_tracking.arrays import Array
+
+_QUARTER_TURN = np.array([[0.0, 1], [-1, 0]])
+
+
+def lengths(vectors: Array) -> Array:
+    """The length of each."""
+    return np.hypot(vectors[..., 0], vectors[..., 1])
+
+
+def units(vectors: Array) -> Array:
+    """The same directions at length 1, with x for a vector that has none."""
+    angles = np.arctan2(vectors[..., 1], vectors[..., 0])
+    return np.stack((np.cos(angles), np.sin(angles)), axis=-1)
+
+
+def leftwards(vectors: Array) -> Array:
+    """Each turned counter-clockwise by 90°."""
+    return vectors @ _QUARTER_TURN
+
+
+def axes_along(directions: Array) -> Array:
+    """(N, 2, 2) whose rows are each unit direction and its left normal."""
+    return np.concatenate((directions, leftwards(directions)), axis=1).reshape(-1, 2, 2)
+
+
+def into(axes: Array, vectors: Array) -> Array:
+    """The components of `vectors` along the rows of `axes`."""
+    return (axes @ vectors[:, :, None])[..., 0]
+
+
+def out_of(axes: Array, components: Array) -> Array:
+    """The vectors that have these components along the rows of `axes`."""
+    return (components[:, None] @ axes)[:, 0]
+
+
+def covariance(axes: Array, variances: Array) -> Array:
+    """From the variances (N, 2) along the rows of `axes`."""
+    return axes.swapaxes(1, 2) @ (variances[:, :, None] * axes)
+
+
+def variances_along(axes: Array, covariances: Array) -> Array:
+    """(N, k): the variances along the rows of `axes` (N, k, 2)."""
+    terms = (axes @ covariances) * axes
+    return terms[..., 0] + terms[..., 1]
+
+
+def determinants(covariances: Array) -> Array:
+    """Of matrices (..., 2, 2)."""
+    return covariances[..., 0, 0] * covariances[..., 1, 1] - np.square(covariances[..., 0, 1])
+
+
+def squared_distances(vectors: Array, covariances: Array) -> Array:
+    """The squared Mahalanobis lengths of vectors (..., 2)."""
+    x, y = vectors[..., 0], vectors[..., 1]
+    xx, xy, yy = covariances[..., 0, 0], covariances[..., 0, 1], covariances[..., 1, 1]
+    return (yy * x * x - 2 * xy * x * y + xx * y * y) / determinants(covariances)

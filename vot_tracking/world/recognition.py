@@ -1,0 +1,41 @@
+"""Whether something newly seen is a track that was remembered."""
+
+import numpy as np
+
+from vot_tracking.arrays import Array
+from vot_tracking.world.live_tracks import LiveWorldTracks
+from vot_tracking.world.measurements import Measurements
+from vot_tracking.world.plane import covariance, determinants, squared_distances
+
+STANDING_DRIFT, MOVING_DRIFT = (0.15, 0.02), (0.2, 0.35)
+"""How far a target may be from its prediction: metres, and metres more for each second unseen."""
+LEAST_DENSITY = 0.08
+"""Per m²: where a track is less likely than this, a newcomer is the better guess."""
+CLEAR_LEAD = 4.0
+"""How much likelier than any rival a pair must be. A new id is better than a wrong one."""
+HEIGHT_RATIO = 1.5
+
+
+def densities(tracks: LiveWorldTracks, measured: Measurements) -> Array:
+    """(tracks, measurements): how likely each track is to be measured at each place, per m²."""
+    start, rate = np.where(tracks.moving[:, None], MOVING_DRIFT, STANDING_DRIFT).T
+    drift = np.square(start + rate * tracks.unseen)[:, None, None] * np.eye(2)
+    S = (tracks.spread + drift)[:, None] + covariance(
+        measured.axes, measured.lasting + measured.noise
+    )
+    distances = squared_distances(measured.places - tracks.places[:, None], S)
+    return np.exp(-distances / 2) / (2 * np.pi * np.sqrt(determinants(S)))
+
+
+def recognise(tracks: LiveWorldTracks, measured: Measurements) -> Array:
+    """For each measurement, the id of the one track that it clearly is, or 0."""
+    ratios = tracks.sizes[:, None, 2] / measured.sizes[:, 2]
+    alike = (tracks.classes[:, None] == measured.classes) & (
+        np.maximum(ratios, 1 / ratios) < HEIGHT_RATIO
+    )
+    density = densities(tracks, measured) * alike
+    rivals = density.sum(axis=0) + density.sum(axis=1, keepdims=True) - 2 * density
+    rows, columns = ((density > LEAST_DENSITY) & (density > CLEAR_LEAD * rivals)).nonzero()
+    ids = np.zeros(len(measured), dtype=np.intp)
+    ids[columns] = tracks.ids[rows]
+    return ids

@@ -1,0 +1,88 @@
+"""Whether a camera should be able to see a track."""
+
+import numpy as np
+
+from vot_tracking.arrays import Array
+from vot_tracking.boxes import BOTTOM, LEFT, RIGHT, TOP
+from vot_tracking.geometry.view import View
+from vot_tracking.world.depth import sample
+from vot_tracking.world.live_tracks import LiveWorldTracks
+from vot_tracking.world.plane import leftwards, lengths, units
+
+IN_VIEW, IN_VIEW_NEARBY, NEARBY = 0.5, 0.95, 3.0
+"""The share of a thing that must be in the image, since detectors miss those who are cut. Within
+so many metres, where a mistake would be a collision, it is more."""
+COVERED = 0.25
+"""The share of it that another box, or a nearer surface, must cover to hide it."""
+EDGE_MARGIN = 0.06
+"""Box heights within which one box may end at another."""
+LEAST_PIXELS = 12.0
+WIDEST = 3.0
+"""The tangent of the largest angle off the optical axis at which a box still makes sense."""
+CLEARANCE = 0.5
+"""Metres by which a surface must be nearer than the track to hide it."""
+
+
+def expected_boxes(tracks: LiveWorldTracks, view: View) -> tuple[Array, Array]:
+    """The corner box that each track would give, and its depth, which is 0 where there is none."""
+    centres = np.column_stack((tracks.places, view.ground.level(tracks.places) + tracks.elevations))
+    sideways = np.zeros_like(centres)
+    sideways[:, :2] = leftwards(units(tracks.places - view.pose.translation[:2]))
+    sideways *= tracks.sizes[:, 1:2] / 2
+    upwards = tracks.sizes[:, 2:] / 2 * view.ground.up
+    points = centres[:, None] + np.stack((sideways, upwards, -sideways, -upwards), axis=1)
+    local = view.pose.inverse().apply(points)
+    ahead = (np.abs(local[..., :2]).max(axis=-1) < WIDEST * local[..., 2]).all(axis=1)
+    local[~ahead] = 0, 0, 1
+    pixels = view.camera.pixels(local)
+    return np.hstack((pixels.min(axis=1), pixels.max(axis=1))), local[..., 2].mean(axis=1) * ahead
+
+
+def in_plain_view(tracks: LiveWorldTracks, view: View, detected: Array) -> Array:
+    """Which tracks are well inside the image, and behind none of the corner boxes `detected`."""
+    boxes, depths = expected_boxes(tracks, view)
+    visible = boxes.clip(0, np.tile(view.camera.size, 2))
+    area = _areas(visible)
+    plain = (depths > 0) & (
+        area > np.where(depths < NEARBY, IN_VIEW_NEARBY, IN_VIEW) * _areas(boxes)
+    )
+    plain &= lengths(visible[:, 2:] - visible[:, :2]) >= LEAST_PIXELS
+    # Sideways a track is seen whole or not at all: its place is not known to the pixel.
+    level = np.argmin(np.abs(view.ground.up @ view.pose.rotation)[:2])
+    plain &= (visible == boxes)[:, level::2].all(axis=1)
+    shared = np.concatenate(
+        (
+            np.maximum(visible[:, None, :2], detected[:, :2]),
+            np.minimum(visible[:, None, 2:], detected[:, 2:]),
+        ),
+        axis=-1,
+    )
+    plain &= _areas(shared).sum(axis=1) < COVERED * area
+    if view.depth is not None:
+        nearest = (
+            depths - lengths(tracks.nearest - tracks.places) - tracks.sizes[:, 0] / 2 - CLEARANCE
+        )
+        plain &= (sample(visible, view) < nearest[:, None]).mean(axis=1) < COVERED
+    return plain
+
+
+def edges_behind_others(boxes: Array, feet: Array) -> Array:
+    """(N, 2): whether the lower edge, and a side, of each corner box ends at a nearer box.
+
+    `feet` are the slopes to the lower edges, by which the nearer is known.
+    """
+    left, top, right, bottom = boxes.T
+    margin = EDGE_MARGIN * (bottom - top)
+    nearer = (feet < feet[:, None] - 0.01) & (top - margin < bottom[:, None])
+
+    def within(x: Array) -> Array:
+        return nearer & (left - margin / 2 < x[:, None]) & (x[:, None] < right + margin / 2)
+
+    below = within((left + right) / 2) & (bottom[:, None] < bottom)
+    beside = (within(left) | within(right)) & (top < (top + bottom)[:, None] / 2)
+    return np.column_stack((below.any(axis=1), beside.any(axis=1)))
+
+
+def _areas(boxes: Array) -> Array:
+    width, height = boxes[..., RIGHT] - boxes[..., LEFT], boxes[..., BOTTOM] - boxes[..., TOP]
+    return np.maximum(width, 0.0) * np.maximum(height, 0.0)
