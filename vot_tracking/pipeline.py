@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from vot_tracking.detection.stage import DetectionStage
 from vot_tracking.errors import InputError
 from vot_tracking.geometry.camera import Calibration
-from vot_tracking.geometry.surroundings import Context
+from vot_tracking.geometry.surroundings import Blindness, Context
 from vot_tracking.geometry.transforms import Transform
 from vot_tracking.io.source import Frame, Source
 from vot_tracking.node_parameters import DetectorNodeParameters, TrackerNodeParameters
@@ -93,8 +93,10 @@ class Pipeline:
         detections = frame.detections
         if detections is None:
             detections = self.detection.detect(frame.require_image(), frame.stamp)
-            if warning := self.detection.detector.warning:
+            if warning := self.detection.blindness or self.detection.detector.warning:
                 self._troubles[warning] += 1
+            if self.detection.blindness:
+                self.tracking.surroundings.add(Blindness(frame.stamp))
         result = self.tracking.update(detections, frame.stamp, frame.frame_id)
         if result.arrival is not Arrival.STALE:
             self.detection.detector.process_noise = result.process_noise

@@ -185,5 +185,5 @@ class TrackingStage:
         except UnavailableError as error:
             self.missing = str(error)
             return None
-        self.missing = ""
-        return dataclasses.replace(view, depth=self.surroundings.depth(stamp))
+        self.missing, depth = "", self.surroundings.depth(stamp)
+        return view if depth is None else dataclasses.replace(view, depth=depth)

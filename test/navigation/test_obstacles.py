@@ -109,3 +109,33 @@ def test_a_standing_and_briefly_hidden_person_stays_an_obstacle_for_the_collisio
         ]
         on_the_body = np.hypot(seen[:, 0] - 3, seen[:, 1]) < 0.1
         assert time < 0.3 or on_the_body.sum() >= 6
+
+
+@pytest.mark.parametrize("y", [0.0, 0.75], ids=["walks up", "passes by"])
+def test_no_mark_falls_on_the_robot(y):
+    def walker(time):
+        return [person(max(4 - 1.2 * time, -3 if y else 0.75), y)]
+
+    for _, time, _, clouds in clouds_of(walker, 5):
+        distances = np.hypot(*clouds["/obstacles"][:, :2].T)
+        assert distances.min(initial=1) > 0.24
+        assert not 2 < time < 2.6 or distances.min() < 0.8
+
+
+def test_a_walkers_marks_do_not_balloon_at_the_edge_of_the_image():
+    areas = [
+        len(clouds["/obstacles"]) * RESOLUTION**2
+        for _, _, _, clouds in clouds_of(lambda t: [person(3, 1.2 * t)], 6)
+    ]
+    assert max(areas[60:]) < 2.6
+    assert areas[-1] == 0
+
+
+def test_marks_are_cleared_after_a_change_of_resolution():
+    stage, grid = make_stage(Robot()), ObstacleGrid()
+    world = step(stage, Robot(), Robot().detect([person(3, 0)]), 0.0).world
+    before = grid.update(world, 0.0, stage.parameters.obstacles)[0]
+    nothing = stage.parameters.obstacles.updated({"resolution": 0.1, "max_range": 1})
+    marks, cleared = grid.update(world, 0.1, nothing)
+    assert not len(marks)
+    assert np.linalg.norm(before[:, None] - cleared, axis=-1).min(axis=1).max() < 0.05

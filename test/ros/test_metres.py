@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from test.conftest import require_ros
+from vot_tracking.messages.images import image_message
 
 require_ros()
 
@@ -124,7 +125,7 @@ def test_a_standing_and_a_walking_person_from_a_robot_that_turns_at_90_degrees_a
     assert driver.got["obstacles"][-1].width > 100
     assert driver.got["obstacles_clearing"][-1].width > 0
     assert driver.got["target"][-1].pose.position.y == pytest.approx(-3, abs=0.3)
-    for time in np.arange(11, 15, 0.25):
+    for time in np.arange(11, 27, 0.5):
         driver.frame(weaving, [], time)
     deleted = {
         (m.ns, m.id)
@@ -196,3 +197,24 @@ def test_without_calibration_or_transform_image_tracks_go_on_and_the_gap_is_name
     assert "'optical' with 'odom'" in figures(status)["tracks in metres"]
     assert driver.got["tracks"][-1].detections
     assert not driver.got["obstacles"]
+
+
+def test_a_blind_detector_stops_the_clouds_while_tracks_still_answer(rig):
+    driver = Driver(rig, transform_timeout=5.0)
+    camera = rig.node.create_publisher(Image, "image", 10)
+    rig.start("detector_node")
+    driver.connect()
+
+    def show(level):
+        driver.stamp += 0.1
+        driver.move(Robot(), driver.stamp)
+        header = make_header(FACTORY, driver.stamp, "optical")
+        image = image_message(FACTORY, header, np.full((48, 64), level, np.uint8))
+        rig.exchange(camera, image, driver.got["tracks"])
+        return header.stamp
+
+    dark = [show(0) for _ in range(15)]
+    assert "black" in rig.status("detector_node", lambda status: status.message != "OK").message
+    assert not [cloud for cloud in driver.got["obstacles"] if cloud.header.stamp in dark[5:]]
+    count = len(driver.got["obstacles"])
+    rig.wait(lambda: show(90) and len(driver.got["obstacles"]) > count)

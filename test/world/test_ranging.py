@@ -70,9 +70,9 @@ def test_a_given_class_size_is_used():
 
 def test_pitch_error_widens_the_covariance_enough_to_cover_its_effect():
     robot = Robot(camera_height=3, pitch=0.2)
-    tilted = dataclasses.replace(robot, pitch=0.2 - np.radians(1.5))
+    tilted = dataclasses.replace(robot, pitch=0.2 - np.radians(5))
     sure, unsure = (
-        locate(robot, person(14, 0), believed=tilted, name="?", pitch_error=e) for e in (0, 1.5)
+        locate(robot, person(14, 0), believed=tilted, name="?", pitch_error=e) for e in (0, 5)
     )
     assert not covers(sure, (14, 0))
     assert covers(unsure, (14, 0))

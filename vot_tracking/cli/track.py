@@ -108,13 +108,14 @@ def _track(
     pipeline: Pipeline, source: Source, writers: list[Writer], stopped: Callable[[], bool]
 ) -> tuple[int, int]:
     """Return the numbers of frames and of tracks."""
-    frames = tracks = 0
+    frames, ids = 0, set[int]()
     with tqdm(total=source.length, unit=" frames", leave=False, disable=None) as progress:
         for frame, result in pipeline.run(source):
             for writer in writers:
                 writer.write(frame, result)
-            frames, tracks = frames + 1, result.tracks.ids.max(initial=tracks)
+            frames += 1
+            ids.update(result.tracks.ids.tolist())
             progress.update()
             if stopped():
                 break
-    return frames, tracks
+    return frames, len(ids)

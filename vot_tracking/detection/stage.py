@@ -1,10 +1,15 @@
 """Everything the detector node does that is not ROS. The command line runs the same."""
 
+import cv2
+
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections
 from vot_tracking.detection.registry import DetectorParameters, make_detector
 from vot_tracking.limits import check_image_size
 from vot_tracking.timeline import Arrival, Timeline
+
+DARKEST, BRIGHTEST = 12, 250
+"""An image that is nowhere brighter, or nowhere darker, shows nothing."""
 
 
 class DetectionStage:
@@ -16,6 +21,8 @@ class DetectionStage:
         self.detector = make_detector(parameters)
         self._timeline = Timeline()
         self._latest = Detections()
+        self.blindness = ""
+        """Why finding nothing in the latest image does not mean that nothing is there, if so."""
 
     def configure(self, parameters: DetectorParameters) -> None:
         """Change parameters. The detector starts afresh if its own are among them."""
@@ -38,4 +45,16 @@ class DetectionStage:
             self.restart()
         for frame in frames:
             self._latest = self.detector.detect(*frame)
+        self.blindness = (
+            "" if len(self._latest) else self.detector.warning or _exposure_fault(image)
+        )
         return self._latest
+
+
+def _exposure_fault(image: Array) -> str:
+    """Judged by blocks, so that sensor noise and a few hot pixels do not count as a picture."""
+    step = max(min(image.shape[:2]) // 96, 1)
+    blocks = cv2.resize(image[::step, ::step], (16, 12), interpolation=cv2.INTER_AREA)
+    if blocks.max() <= DARKEST:
+        return "the image is black: is the lens covered, or the light off?"
+    return "the image is white: the camera is dazzled" if blocks.min() >= BRIGHTEST else ""

@@ -23,7 +23,8 @@ class Ground:
 
     def level(self, places: Array) -> Array:
         """Its z at places (..., 2)."""
-        return self.robot[2] - (places - self.robot[:2]) @ self.up[:2] / self.up[2]
+        slope = self.up / self.up[2]
+        return self.robot @ slope - places @ slope[:2]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,4 +48,5 @@ class View:
         up, axis = self.ground.up, self.pose.rotation[:, 2]
         ahead = axis - (axis @ up) * up
         ahead /= np.linalg.norm(ahead)
-        return np.array([ahead, np.cross(up, ahead), up])
+        x, y, z = up.tolist()
+        return np.array([ahead, [[0, -z, y], [z, 0, -x], [-y, x, 0]] @ ahead, up])

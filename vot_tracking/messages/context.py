@@ -1,10 +1,10 @@
-"""What arrives beside the detections: calibration, transforms and depth."""
+"""What arrives beside the detections: calibration, transforms, depth and blindness."""
 
 import functools
 from typing import Any
 
 from vot_tracking.geometry.camera import Calibration
-from vot_tracking.geometry.surroundings import DepthFrame
+from vot_tracking.geometry.surroundings import Blindness, DepthFrame
 from vot_tracking.geometry.transforms import Transform
 from vot_tracking.messages.depth import decode_depth
 from vot_tracking.messages.factory import seconds
@@ -45,3 +45,8 @@ def read_transform(message: Any, *, static: bool) -> Transform:
 def read_depth(message: Any) -> DepthFrame:
     """A depth `Image` or `CompressedImage`."""
     return DepthFrame(seconds(message.header.stamp), functools.partial(decode_depth, message))
+
+
+def read_blindness(header: Any) -> Blindness:
+    """The `Header` of an image in which the detector could not see."""
+    return Blindness(seconds(header.stamp))

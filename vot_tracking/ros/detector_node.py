@@ -14,7 +14,7 @@ from vot_tracking.messages.detections import detections_message
 from vot_tracking.messages.images import decode_image, image_message
 from vot_tracking.node_parameters import DetectorNodeParameters
 from vot_tracking.ros.factory import FACTORY
-from vot_tracking.ros.inlet import image_topics
+from vot_tracking.ros.inlet import BLIND, image_topics
 from vot_tracking.ros.managed_node import ManagedNode
 from vot_tracking.ros.spinning import run_node
 
@@ -23,7 +23,11 @@ class DetectorNode(ManagedNode[DetectorNodeParameters]):
     """Publishes one `Detection2DArray` for each image, with the image's header."""
 
     outputs = MappingProxyType(
-        {"detections": "vision_msgs/msg/Detection2DArray", "mask": "sensor_msgs/msg/Image"}
+        {
+            "detections": "vision_msgs/msg/Detection2DArray",
+            BLIND: "std_msgs/msg/Header",
+            "mask": "sensor_msgs/msg/Image",
+        }
     )
 
     def __init__(self) -> None:
@@ -47,11 +51,13 @@ class DetectorNode(ManagedNode[DetectorNodeParameters]):
     def process(self, message: Any, stamp: float) -> bool:
         """Search one image."""
         detections = self._stage.detect(decode_image(message), stamp)
+        if self._stage.blindness:
+            self.send(BLIND, message.header)
         if self.wanted("detections"):
             self.send("detections", detections_message(FACTORY, message.header, detections))
         if self.wanted("mask") and (mask := self._stage.detector.mask()) is not None:
             self.send("mask", image_message(FACTORY, message.header, mask))
-        if warning := self._stage.detector.warning:
+        if warning := self._stage.blindness or self._stage.detector.warning:
             self.health.note("detector", warning)
         return True
 

@@ -13,6 +13,9 @@ except ImportError:  # Humble
     from rclpy.qos_event import SubscriptionEventCallbacks
 
 
+BLIND = "detections/blind"
+
+
 class Delivery(NamedTuple):
     """The quality of service that matters for matching."""
 
@@ -93,10 +96,19 @@ class Inlet:
             )
 
 
+def full_name(node: Node, topic: str) -> str:
+    """The topic after remapping. One below another, as ``image/compressed``, moves with that."""
+    parent, _, child = topic.rpartition("/")
+    resolved: str = node.resolve_topic_name(topic)
+    if parent and resolved == node.resolve_topic_name(topic, only_expand=True):
+        return f"{node.resolve_topic_name(parent)}/{child}"
+    return resolved
+
+
 def image_topics(node: Node, transport: str) -> dict[str, Any]:
     """The raw and compressed topics. Remapping `image` moves both."""
-    compressed = node.resolve_topic_name("image/compressed")
-    if compressed == node.resolve_topic_name("image/compressed", only_expand=True):
-        compressed = node.resolve_topic_name("image") + "/compressed"
-    topics = {"raw": ("image", Image), "compressed": (compressed, CompressedImage)}
+    topics = {
+        "raw": ("image", Image),
+        "compressed": (full_name(node, "image/compressed"), CompressedImage),
+    }
     return dict(topic for name, topic in topics.items() if transport in ("auto", name))

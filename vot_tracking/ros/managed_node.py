@@ -18,7 +18,7 @@ from vot_tracking.ros.backlog import Backlog
 from vot_tracking.ros.declaration import declare_parameters
 from vot_tracking.ros.factory import message_class
 from vot_tracking.ros.health import Health
-from vot_tracking.ros.inlet import Inlet
+from vot_tracking.ros.inlet import Inlet, full_name
 
 P = TypeVar("P", bound=NodeParameters)
 
@@ -122,7 +122,7 @@ class ManagedNode(LifecycleNode, Generic[P]):
         self._failure = ""
         for topic, kind in self.outputs.items():
             self._outlets[topic] = self.create_publisher(
-                message_class(kind), topic, self.queue_depth
+                message_class(kind), full_name(self, topic), self.queue_depth
             )
         return TransitionCallbackReturn.SUCCESS
 

@@ -7,16 +7,23 @@ from typing import Any
 
 from rclpy.clock import Clock, ClockType
 from sensor_msgs.msg import CameraInfo, Image
+from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 from vision_msgs.msg import Detection2DArray
 
 from vot_tracking.errors import InputError
 from vot_tracking.geometry.surroundings import Context
-from vot_tracking.messages.context import read_camera_info, read_depth, read_transform
+from vot_tracking.messages.context import (
+    read_blindness,
+    read_camera_info,
+    read_depth,
+    read_transform,
+)
 from vot_tracking.messages.detections import read_detections
 from vot_tracking.messages.topics import METRIC_TOPICS, TOPICS, TopicBuilder
 from vot_tracking.node_parameters import TrackerNodeParameters
 from vot_tracking.ros.factory import FACTORY
+from vot_tracking.ros.inlet import BLIND, full_name
 from vot_tracking.ros.managed_node import ManagedNode
 from vot_tracking.ros.spinning import run_node
 from vot_tracking.stage import TrackingStage
@@ -53,6 +60,9 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
     def subscribe(self) -> None:
         """Take detections, and what turns them into metres."""
         self.listen({"detections": Detection2DArray})
+        self.listen(
+            {full_name(self, BLIND): Header}, lambda header: self._take(read_blindness, [header])
+        )
         self.listen({"camera_info": CameraInfo}, lambda info: self._take(read_camera_info, [info]))
         self.listen({"depth": Image}, lambda image: self._take(read_depth, [image]), depth=5)
         for topic, static in (("/tf", False), ("/tf_static", True)):
@@ -75,6 +85,8 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
             self._stage.surroundings.calibration or any(map(self.wanted, METRIC_TOPICS))
         ):
             self.health.note("metres", f"no tracks in metres: {self._missing()}")
+        if result.blind and result.world is not None:
+            self.health.note("blind", "the detector is blind, so there are no obstacle clouds")
         self._frames += 1
         for topic, output in self._builder.messages(
             result, message.header, self._frames, self.wanted

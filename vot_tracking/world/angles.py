@@ -24,6 +24,8 @@ class BoxAngles(Rows):
     """The slopes to the lower and the upper edge."""
     bearing: Array
     """Radians to the left of the camera's heading."""
+    direction: Array
+    """(N, 2): the same as a unit vector in the fixed frame."""
     breadth: Array
     """The width for each metre of distance."""
     cut: Array
@@ -36,12 +38,15 @@ class BoxAngles(Rows):
         """The height for each metre of distance."""
         return np.maximum(self.head - self.foot, 1e-4)
 
+    @property
+    def cut_side(self) -> Array:
+        """Whether the border cuts the left or the right edge."""
+        return self.cut[:, LEFT] | self.cut[:, RIGHT]
 
-def directions(bearings: Array, view: View) -> Array:
-    """(N, 2): the unit vectors in the fixed frame that have these bearings from the camera."""
-    ahead = view.level_axes[0]
-    angles = bearings + math.atan2(ahead[1], ahead[0])
-    return np.column_stack((np.cos(angles), np.sin(angles)))
+    @property
+    def whole(self) -> Array:
+        """Whether it cuts none."""
+        return ~(self.cut_side | self.cut[:, TOP] | self.cut[:, BOTTOM])
 
 
 def box_angles(boxes: Array, view: View) -> BoxAngles:
@@ -59,10 +64,12 @@ def box_angles(boxes: Array, view: View) -> BoxAngles:
     angle = np.minimum(np.maximum(inner, np.maximum(outer / 2, 1e-4)), np.pi)
     centre = rays.mean(axis=1)
     bearing = (np.arctan2(centre[:, 1], centre[:, 0]) + bearings.mean(axis=1)) / 2
+    heading = bearing + math.atan2(view.level_axes[0, 1], view.level_axes[0, 0])
     return BoxAngles(
         foot=_slope(rays[:, 3], rays[:, 2], bearing),
         head=_slope(rays[:, 0], rays[:, 1], bearing),
         bearing=bearing,
+        direction=np.column_stack((np.cos(heading), np.sin(heading))),
         breadth=2 * np.sin(angle / 2),
         cut=cut_edges(boxes, view.camera.size)[:, order],
         axial=np.hypot(centre[:, 0], centre[:, 1]),

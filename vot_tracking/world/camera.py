@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from vot_tracking.arrays import Array, no_indices, rows_of
+from vot_tracking.arrays import Array, rows_of
 from vot_tracking.geometry.view import View
 from vot_tracking.tracking.live_tracks import LiveTracks
 from vot_tracking.world.angles import box_angles
@@ -15,14 +15,15 @@ from vot_tracking.world.live_tracks import LiveWorldTracks
 from vot_tracking.world.measurements import Measurements
 from vot_tracking.world.parameters import WorldParameters
 from vot_tracking.world.pitch import PitchError
-from vot_tracking.world.placing import Evidence, place
+from vot_tracking.world.placing import place
 from vot_tracking.world.plane import lengths
 from vot_tracking.world.ranging import Optics, explain
 from vot_tracking.world.recognition import recognise
 from vot_tracking.world.shapes import shapes_for
-from vot_tracking.world.size_belief import SizeBeliefs
+from vot_tracking.world.size_belief import SizeBeliefs, SizeMemory
 from vot_tracking.world.sizes import UNKNOWN_SIZE, Size, size_table
 from vot_tracking.world.visibility import edges_behind_others, in_plain_view
+from vot_tracking.world.weighing import Evidence
 
 UNLOCATED_DISTANCE = 50.0
 """Metres: the distance assumed for an image track that has no place yet."""
@@ -40,7 +41,7 @@ class CameraSensor:
         self.pitch = PitchError(math.radians(parameters.pitch_error))
         self.depth = DepthSensor()
         self._sizes = size_table(parameters.class_sizes)
-        self._beliefs = SizeBeliefs.blank(no_indices())
+        self.memory = SizeMemory()
         self._ego = EgoMotion()
         self._stamp = -math.inf
 
@@ -72,29 +73,14 @@ class CameraSensor:
         shapes = shapes_for([self._size_of(name) for name in classes])
         self.pitch.observe(ids, angles, shapes.usual_heights, view.height)
         # Where the border cuts a box, its width is the best that is left to go by.
-        aspects = np.append(self._beliefs.aspects, 0.0)[rows_of(self._beliefs.ids, ids)]
-        shapes.take_aspects(aspects * angles.cut.any(axis=1))
+        aspects = self.memory.aspects(ids)
+        shapes.take_aspects(aspects * ~angles.whole)
         optics = Optics(view.height, self.pitch.deviation(mobile=view.mobile), self.error_floor)
         hypotheses = explain(angles, shapes, behind, optics)
         evidence = Evidence(angles, shapes, hypotheses, behind[:, 0], classes, image.scores[rows])
         if view.depth is not None:
             self.depth.refine(evidence, own[confirmed], view)
         return CameraObservation(self, view, dt, ids, evidence, own, blind)
-
-    def recall(self, ids: Array, usual_heights: Array) -> SizeBeliefs:
-        """What was learnt of these tracks, as long as their classes keep these heights."""
-        beliefs, usual_heights = SizeBeliefs.blank(ids), np.nan_to_num(usual_heights)
-        rows = rows_of(self._beliefs.ids, ids)
-        known = np.append(self._beliefs.usual_heights, -1)[rows] == usual_heights
-        beliefs[known] = self._beliefs[rows[known]]
-        beliefs.usual_heights = usual_heights
-        return beliefs
-
-    def remember(self, beliefs: SizeBeliefs, alive: Array) -> None:
-        """Keep these, and of the earlier ones those whose ids are still `alive`."""
-        others = set(alive.tolist()).difference(beliefs.ids.tolist())
-        kept = np.array([track in others for track in self._beliefs.ids.tolist()], dtype=bool)
-        self._beliefs = beliefs.joined(self._beliefs[kept])
 
     def _size_of(self, name: str) -> Size:
         return self._sizes.get(name.lower()) or self._sizes.get("*", UNKNOWN_SIZE)
@@ -126,10 +112,8 @@ class CameraObservation:
             rows = new.nonzero()[0][known > 0]
             ids[rows] = known[known > 0]
             self.renamed = dict(zip(self.ids[rows].tolist(), ids[rows].tolist(), strict=True))
-        beliefs = self.sensor.recall(ids, self.evidence.shapes.usual_heights)
-        measured = self._place(self.evidence, beliefs)
-        self.sensor.remember(beliefs, tracks.ids)
-        return measured
+        with self.sensor.memory.recalled(ids, self.evidence.shapes, tracks.ids) as beliefs:
+            return self._place(self.evidence, beliefs)
 
     def should_see(self, tracks: LiveWorldTracks) -> Array:
         """Which tracks are in plain view of a detector that can see."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.geometry.view import View
-from vot_tracking.world.placing import Evidence
 from vot_tracking.world.size_belief import normalised
+from vot_tracking.world.weighing import Evidence
 
 _ACROSS, _DOWN = np.linspace(0.08, 0.92, 12), np.linspace(0.1, 0.8, 7)
 """Where a box is sampled. Below that, the floor shows at about the thing's own depth."""
@@ -101,6 +101,6 @@ def _fit(evidence: Evidence, weights: Array, surfaces: Array) -> Array:
     """(N, candidates): the share of the hypotheses that each surface agrees with."""
     hypotheses = evidence.hypotheses
     rho = 1 / surfaces[:, :, None, None]
-    variance = hypotheses.variance[:, None] + np.square(0.05 * rho + 0.1 * rho * rho)
+    variance = hypotheses.variance[:, None] + np.square(rho * np.minimum(0.05 + 0.1 * rho, 0.2))
     agreement = np.exp(-np.square(rho - hypotheses.rho[:, None]) / variance / 2)
     return np.einsum("nfk,ncfk->nc", weights, agreement)

@@ -47,46 +47,52 @@ class Reconciled(NamedTuple):
 
 
 def reconcile(tracks: LiveWorldTracks, measured: Measurements) -> Reconciled:
-    """Weigh each measurement's lasting error against its track's, along the measurement's axes."""
+    """Split each innovation into what is held back, what corrects the place, and motion.
+
+    Everything here is (N, 2), along the measurement's axes.
+    """
     axes, new, gap = measured.axes, measured.lasting, tracks.unseen[:, None]
     old = variances_along(axes, tracks.lasting)
     speeds = lengths(tracks.usual_velocities) * tracks.moving
     wander = gap * (WANDER + WANDER_IN_MOTION * np.square(speeds)[:, None])
 
     # A vaguer measurement is taken in only as fast as the prediction decays.
-    worse = np.maximum(
-        new - np.where(measured.cut, (1 - FICKLE) * np.minimum(old, new), STEADY * old), 0.0
-    )
+    shared = np.where(measured.cut, (1 - FICKLE) * np.minimum(old, new), STEADY * old)
+    worse = np.maximum(new - shared, 0.0)
     gain = wander / (wander + worse)
-    innovation = into(axes, measured.places - tracks.places)
-    surprise = GATE * np.sqrt(measured.noise + variances_along(axes, tracks.doubt))
-    revision = _limited(gain * into(axes, measured.revision), np.abs(innovation) + surprise / GATE)
-    innovation -= revision
-    # What shows of a thing at the side of the image may be any small part, and so look farther.
-    tether = TETHER * np.sqrt(new)
-    held = np.maximum((1 - gain) * innovation, -tether)
-    at_side = measured.cut[:, 1:]
-    held = np.where(at_side & [True, False], held, np.minimum(held, tether))
-    # A sharper measurement shows what the old error was, which is no motion either.
+    # A sharper one shows what the old error was.
     better = np.maximum(old - STEADY * new, 0.0)
     revealed = better / (better + measured.noise + wander)
-    unchecked = (1 - gain) * ~tracks.moving[:, None] * (np.abs(held) < tether / 2)
-    shift = revision + np.maximum(revealed, np.maximum(unchecked, (1 - gain) * at_side)) * (
-        innovation - held
-    )
-    # Nor is a jump that no target could make.
-    rest = revision + innovation - held - shift
-    shift += rest - _limited(rest, surprise)
+
+    innovation = into(axes, measured.places - tracks.places)
+    deviation = np.sqrt(measured.noise + variances_along(axes, tracks.doubt))
+    revision = _limited(gain * into(axes, measured.revision), np.abs(innovation) + deviation)
+    held, slack = _held(measured, (1 - gain) * (innovation - revision))
+
+    # Only what is left can be motion, and only as much as a target could make.
+    unchecked = (1 - gain) * slack * ~tracks.moving[:, None]
+    doubted = np.maximum(revealed, np.maximum(unchecked, (1 - gain) * measured.cut[:, 1:]))
+    motion = _limited((1 - doubted) * (innovation - revision - held), GATE * deviation)
     braking = np.expm1(-gap / BRAKING_TIME) * unchecked**4
 
     share = gain * np.maximum(np.maximum(-np.expm1(-gap / AVERAGING_TIME), revealed), worse > 0)
     return Reconciled(
-        shift=out_of(axes, shift),
+        shift=out_of(axes, innovation - held - motion),
         braking=out_of(axes, braking * into(axes, tracks.velocities)),
         places=measured.places - out_of(axes, held),
         lasting=covariance(axes, old + share * (new - old)),
         nearest=_nearest(tracks, measured, np.maximum(gain, revealed), held),
     )
+
+
+def _held(measured: Measurements, wanted: Array) -> tuple[Array, Array]:
+    """As much of `wanted` as the measurement's error allows, and where the tether is slack."""
+    tether = TETHER * np.sqrt(measured.lasting)
+    held = _limited(wanted, tether)
+    # What shows of a thing at the side of the image may be any small part, and so look farther.
+    farther = measured.cut[:, 1] & (wanted[:, 0] > 0)
+    held[farther, 0] = wanted[farther, 0]
+    return held, np.abs(held) < tether / 2
 
 
 def _limited(values: Array, limits: Array) -> Array:
@@ -104,4 +110,6 @@ def _nearest(tracks: LiveWorldTracks, measured: Measurements, gain: Array, held:
     change[:, 0] *= gain[:, 0]
     stays = measured.cut[:, 0] & ~tracks.moving & (farther > 0)
     change[stays, 0] = np.maximum(farther[stays] - MOST_HELD, 0.0) * ~measured.cut[stays, 1]
+    # A walker who leaves by the side of the image is as near as when last seen whole.
+    change[measured.cut[:, 1] & tracks.moving, 0] = 0.0
     return tracks.nearest + out_of(measured.axes, change)

@@ -16,9 +16,9 @@ ODDS = 300.0
 """The most that standing still can speak for a range. Someone may walk in just the wrong way."""
 BASELINE = 0.5
 """The camera's travel over which the anchors are averaged, as a share of the range."""
-SWAY = 0.1
-"""The share of its girth by which a thing that stands seems to move."""
-RANGE_NOISE, BEARING_NOISE = 0.035, 0.01
+SWAY = 0.05
+"""Metres by which a thing that stands seems to move."""
+RANGE_NOISE, BEARING_NOISE = 0.025, 0.007
 """And more, as shares of its range."""
 
 
@@ -68,7 +68,6 @@ def log_odds(
     across: tuple[Array, Array],
     along: tuple[Array, Array],
     known: Array,
-    girths: Array,
 ) -> Array:
     """For each hypothesis, that the thing stands still, by the slips that are `known` (N, 2)."""
     ranges = hypotheses.ranges
@@ -79,7 +78,7 @@ def log_odds(
         (across, along), (BEARING_NOISE, RANGE_NOISE), known.T, strict=True
     ):
         a, b = (usable * np.array(slip))[..., None, None]
-        weight, misfit = 1 / np.square(SWAY * girths[:, None] + noise * ranges), a + b * ranges
+        weight, misfit = 1 / np.square(SWAY + noise * ranges), a + b * ranges
         level = level + weight * misfit * misfit
         slope, curvature = slope + weight * misfit * b, curvature + weight * b * b
     widening = 1 + curvature * variance

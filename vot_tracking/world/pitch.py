@@ -35,7 +35,7 @@ class PitchError:
         """Note the pitch error that each whole box would imply, if it had its class's height."""
         drop = camera_height * angles.span / usual_heights
         errors = (angles.foot + drop) / (1 + np.square(angles.foot))
-        whole = ~angles.cut.any(axis=1) & np.isfinite(drop)
+        whole = angles.whole & np.isfinite(drop)
         doubts = HEIGHT_DEVIATION * drop
         rows = zip(errors[whole].tolist(), doubts[whole].tolist(), strict=True)
         self._implied.update(zip(ids[whole].tolist(), rows, strict=True))

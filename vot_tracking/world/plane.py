@@ -4,6 +4,7 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 
+_TINY_X = np.array([1e-100, 0])
 _QUARTER_TURN = np.array([[0.0, 1], [-1, 0]])
 
 
@@ -14,8 +15,8 @@ def lengths(vectors: Array) -> Array:
 
 def units(vectors: Array) -> Array:
     """The same directions at length 1, with x for a vector that has none."""
-    angles = np.arctan2(vectors[..., 1], vectors[..., 0])
-    return np.stack((np.cos(angles), np.sin(angles)), axis=-1)
+    nudged = vectors + _TINY_X
+    return nudged / lengths(nudged)[..., None]
 
 
 def leftwards(vectors: Array) -> Array:

@@ -19,7 +19,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from vot_tracking.arrays import Array, Rows
-from vot_tracking.boxes import BOTTOM, LEFT, RIGHT, TOP
+from vot_tracking.boxes import BOTTOM, TOP
 from vot_tracking.world.angles import BoxAngles
 from vot_tracking.world.shapes import Shapes
 
@@ -33,9 +33,7 @@ FOOTING_PRIORS = np.log(
         [0.45, 0.05, 0.35, 0.148, 0.002],  # with the lower edge behind a nearer target
     ]
 )[..., None]
-UNKNOWN_HIDDEN = 0.05
-"""The factor on those for an unknown class, where any box would pass for a hidden one."""
-LIFT = np.array([0, 0, 0.35, 0.8, 0])[:, None]
+LIFT = np.array([0, 0, 0.44, 0.8, 0])[:, None]
 LIFT_ERROR = np.array([0, 0, 0.17, 0.08, 0])[:, None]
 """The share of a thing's height that is hidden from below."""
 NARROWING = np.array([1, 1, 1, 0.55, 1])[:, None]
@@ -46,7 +44,7 @@ ALOFT_PITCH = 0.3
 """Radians: so much that only the size tells the range."""
 PARTIAL_HEIGHT, PARTIAL_BREADTH = 0.12, 0.45
 """Relative errors of a cut box: what is left in the image need not be the highest or widest."""
-EDGE_NOISE = 0.045
+EDGE_NOISE = 0.05
 """Box heights: an edge's error that changes from frame to frame. The filter refines it."""
 GROUND_ROUGHNESS = 0.03
 """Metres."""
@@ -114,7 +112,7 @@ def explain(angles: BoxAngles, shapes: Shapes, behind: Array, optics: Optics) ->
         values[:, None, None] for values in (angles.foot, angles.head, angles.span, angles.breadth)
     )
     cut = angles.cut[:, :, None, None]
-    cut_foot, cut_head, cut_side = cut[:, BOTTOM], cut[:, TOP], cut[:, LEFT] | cut[:, RIGHT]
+    cut_foot, cut_head, cut_side = cut[:, BOTTOM], cut[:, TOP], angles.cut_side[:, None, None]
     heights, girths, eye = shapes.heights[:, None], shapes.girths[:, None], optics.camera_height
     # From above, the upper edge of the box is the far edge of the thing.
     overhang = girths * np.maximum(-head, 0.0)
@@ -143,8 +141,8 @@ def explain(angles: BoxAngles, shapes: Shapes, behind: Array, optics: Optics) ->
         pitch,
         noise,
     )
-    found.log_likelihood += FOOTING_PRIORS[np.maximum(2 * behind[:, 0], cut_side[:, 0, 0])]
-    found.log_likelihood[np.isnan(shapes.usual_heights), HIDDEN:ALOFT] += math.log(UNKNOWN_HIDDEN)
+    found.log_likelihood += FOOTING_PRIORS[np.maximum(2 * behind[:, 0], angles.cut_side)]
+    found.log_likelihood[:, HIDDEN:ALOFT] += shapes.log_hiding[:, None, None]
 
     # Breadth is seen at the centre, which lies half a girth behind the near face.
     narrowed = cut_side | behind[:, 1, None, None]

@@ -28,6 +28,8 @@ LYING_SHARE, SHORT_SHARE = 0.03, 0.2
 """Of all people. The short ones are children, and those who sit or crouch."""
 SHORT_BREADTH = 0.95
 """Of an adult's: a child is narrower, and someone who sits is wider."""
+OTHERS_HIDDEN = 0.02
+"""People stand behind desks. Other boxes are rarely cut so, or cannot be told from whole ones."""
 BREADTH_ERROR, OWN_BREADTH_ERROR = 0.33, 0.2
 """Relative, from the class's width and from a thing's own: limbs swing, and things turn."""
 
@@ -46,6 +48,8 @@ class Shapes(Rows):
     breadth_errors: Array
     """Relative: how far the visible width may lie from `breadths`."""
     log_priors: Array
+    log_hiding: Array
+    """(N,): the log of how much more often than a person its lower part is hidden."""
     usual_heights: Array
     """(N,): the class's height, or NaN for an unknown class."""
 
@@ -98,5 +102,6 @@ def _shapes(size: Size) -> Shapes:
         height_errors=0.55 * spacing[None],
         breadth_errors=breadth_error[None],
         log_priors=np.log(density * spacing / (density @ spacing))[None],
+        log_hiding=np.log([1.0 if scales is STATURES else OTHERS_HIDDEN]),
         usual_heights=np.array([np.nan if size == UNKNOWN_SIZE else height]),
     )

@@ -1,18 +1,17 @@
 """What a camera has learnt of each track's size: which `Shapes` column is the true one."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 
-from vot_tracking.arrays import Array, Rows
-from vot_tracking.boxes import LEFT, RIGHT
-from vot_tracking.world.angles import BoxAngles
-from vot_tracking.world.parallax import Anchors, bearing_slip, growth_slip, log_odds
-from vot_tracking.world.ranging import LEVEL, Hypotheses
+from vot_tracking.arrays import Array, Rows, no_indices, rows_of
+from vot_tracking.world.parallax import Anchors
 from vot_tracking.world.shapes import COUNT, Shapes
 
-AVERAGING_TIME = 1.0
-"""Seconds."""
+AVERAGING_TIME, RECENT_TIME = 1.0, 0.33
+"""Seconds: for the size, and for what changes as a thing turns or moves."""
 CHANGE = 0.005
 """The chance that a thing has changed its shape since the last frame, as by sitting down."""
 LEAST_EVIDENCE = -12.0
@@ -34,13 +33,13 @@ class SizeBeliefs(Rows):
     """How many those were."""
     bearings: Anchors
     growths: Anchors
-    """For `parallax`."""
+    """See `parallax`."""
     hidden: Array
     """The chance that its lower part was hidden in the last whole boxes."""
     aspects: Array
     """Width over height, from the whole boxes; 0 before the first."""
-    usual_heights: Array
-    """Of the class that all this was learnt for."""
+    class_heights: Array
+    """What tells the `Shapes` that all this was learnt for."""
 
     @classmethod
     def blank(cls, ids: Array) -> "SizeBeliefs":
@@ -54,28 +53,17 @@ class SizeBeliefs(Rows):
             growths=Anchors.blank(count),
             hidden=np.zeros(count),
             aspects=np.zeros(count),
-            usual_heights=np.zeros(count),
+            class_heights=np.zeros(count),
         )
 
-    def parallax(
-        self,
-        hypotheses: Hypotheses,
-        angles: BoxAngles,
-        shapes: Shapes,
-        directions: Array,
-        eye: Array,
-        whole: Array,
-    ) -> Array:
-        """The log odds that the camera's motion gives to each hypothesis."""
-        across = bearing_slip(self.bearings, eye, directions)
-        along = growth_slip(self.growths, eye, directions, angles.span)
-        ranges = hypotheses.ranges[:, LEVEL, COUNT // 2]
-        both_sides = ~(angles.cut[:, LEFT] | angles.cut[:, RIGHT])
-        known = (
-            self.bearings.follow(eye, directions, ranges, both_sides),
-            self.growths.follow(eye, directions / angles.span[:, None], ranges, whole),
-        )
-        return log_odds(hypotheses, across, along, np.column_stack(known), shapes.girths)
+    def note_hiding(self, hidden: Array, whole: Array, dt: float) -> None:
+        """Average in the chance that each `whole` box is hidden from below."""
+        self.hidden += whole * min(dt / RECENT_TIME, 1.0) * (hidden - self.hidden)
+
+    def note_aspects(self, aspects: Array, clear: Array, dt: float) -> None:
+        """Average in the width over height of the `clear` boxes."""
+        share = np.where(self.aspects > 0, min(dt / RECENT_TIME, 1.0), 1.0) * clear
+        self.aspects += share * (aspects - self.aspects)
 
     def learn(self, evidence: Array, log_priors: Array, clarity: Array, dt: float) -> Array:
         """Average in a frame's `evidence`; `clarity` (N,) is 0 where an edge is not the thing's.
@@ -92,6 +80,33 @@ class SizeBeliefs(Rows):
         share = clarity * np.maximum(usual, changed)
         self.evidence += share[:, None] * (evidence - self.evidence)
         return changed
+
+
+class SizeMemory:
+    """The beliefs about every track that a camera has seen."""
+
+    def __init__(self) -> None:
+        """Start with none."""
+        self._beliefs = SizeBeliefs.blank(no_indices())
+
+    def aspects(self, ids: Array) -> Array:
+        """Each track's width over its height, or 0."""
+        return np.append(self._beliefs.aspects, 0.0)[rows_of(self._beliefs.ids, ids)]
+
+    @contextmanager
+    def recalled(self, ids: Array, shapes: Shapes, alive: Array) -> Iterator[SizeBeliefs]:
+        """The beliefs about `ids`, to add to. Those of tracks that are not `alive` go in time."""
+        rows = rows_of(self._beliefs.ids, ids)
+        if np.count_nonzero(rows < 0):
+            kept = self._beliefs[np.isin(self._beliefs.ids, np.concatenate((alive, ids)))]
+            self._beliefs = kept.joined(SizeBeliefs.blank(ids[rows < 0]))
+            rows = rows_of(self._beliefs.ids, ids)
+        beliefs, heights = self._beliefs[rows], shapes.heights[:, COUNT // 2]
+        if np.count_nonzero(reclassed := beliefs.class_heights != heights):
+            beliefs[reclassed] = SizeBeliefs.blank(ids[reclassed])
+            beliefs.class_heights = heights
+        yield beliefs
+        self._beliefs[rows] = beliefs
 
 
 def normalised(log_weights: Array) -> Array:

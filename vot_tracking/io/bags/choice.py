@@ -12,6 +12,7 @@ from vot_tracking.io.bags.storage import Bag
 IMAGES = ("sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage")
 DETECTIONS = "vision_msgs/msg/Detection2DArray"
 CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
+HEADER = "std_msgs/msg/Header"
 TRANSFORMS = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 OUR_OUTPUTS = ("mask", "annotated", "tracks")
 
@@ -74,7 +75,7 @@ def main_topic(bag: Bag, requested: str | None, *, needs_images: bool) -> str:
 
 
 def companions(bag: Bag, main: str) -> list[str]:
-    """The `camera_info` and the depth topic of the same camera, where there are any, and TF."""
+    """The same camera's `camera_info`, depth and blindness, where there are any, and TF."""
     frame = _frame_of(bag, main)
     infos = [topic for topic, kind in bag.kinds.items() if kind == CAMERA_INFO]
     sibling = posixpath.join(posixpath.dirname(main.removesuffix("/compressed")), "camera_info")
@@ -87,7 +88,8 @@ def companions(bag: Bag, main: str) -> list[str]:
     others = [topic for topic, kind in bag.kinds.items() if kind in IMAGES and topic != main]
     depths = [topic for topic in others if _is_depth(bag, topic) and _frame_of(bag, topic) == frame]
     transforms = [topic for topic, kind in bag.kinds.items() if kind in TRANSFORMS]
-    return (infos[:1] if frame or len(infos) == 1 else []) + sorted(depths)[:1] + transforms
+    blind = [f"{main}/blind"] * (bag.kinds.get(f"{main}/blind") == HEADER)
+    return (infos[:1] if frame or len(infos) == 1 else []) + sorted(depths)[:1] + blind + transforms
 
 
 def _listed(bag: Bag, topics: list[str]) -> str:

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from vot_tracking.errors import InputError
-from vot_tracking.geometry.surroundings import Context
+from vot_tracking.geometry.surroundings import Blindness, Context
 from vot_tracking.io.bags.choice import (
     CAMERA_INFO,
     DETECTIONS,
+    HEADER,
     IMAGES,
     TRANSFORMS,
     companions,
@@ -131,6 +132,8 @@ class BagSource(Source):
         message = decode(raw)
         if raw.kind == CAMERA_INFO:
             lasting[CAMERA_INFO,] = read_camera_info(message)
+        elif raw.kind == HEADER:
+            passing.append(Blindness(self._stamp(seconds(message.stamp), raw)))
         elif raw.kind not in TRANSFORMS:
             depth = read_depth(message)
             passing.append(dataclasses.replace(depth, stamp=self._stamp(depth.stamp, raw)))
