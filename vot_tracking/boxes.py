@@ -12,7 +12,7 @@ CX, CY, WIDTH, HEIGHT = range(4)
 LEFT, TOP, RIGHT, BOTTOM = range(4)
 """The columns of corner boxes."""
 MIN_SIZE = 1e-3
-BORDER_PIXELS, BORDER_SHARE = 8.0, 0.015
+BORDER_PIXELS, BORDER_SHARE = 9.0, 0.02
 """Detectors stop a few pixels short of the border, and more so in a large image."""
 _TO_CENTRED = np.array([[0.5, 0, -1, 0], [0, 0.5, 0, -1], [0.5, 0, 1, 0], [0, 0.5, 0, 1]])
 _TO_CORNERS = np.linalg.inv(_TO_CENTRED)
@@ -58,7 +58,10 @@ def iou(first: Array, second: Array) -> Array:
     return shared / ((right - left) * (bottom - top) + (x2 - x1) * (y2 - y1) - shared + 1e-300)
 
 
-def cut_edges(boxes: Array, size: Array) -> Array:
-    """(N, 4): which edges of corner boxes lie on or near the border of an image of this size."""
-    margin = np.minimum(np.maximum(BORDER_SHARE * size, BORDER_PIXELS), size / 20)
+def cut_edges(boxes: Array, size: Array, wariness: Array | float = 1.0) -> Array:
+    """(N, 4): which edges of corner boxes lie on or near the border of an image of this size.
+
+    `wariness`, a number or (N, 1), widens what counts as near.
+    """
+    margin = wariness * np.minimum(np.maximum(BORDER_SHARE * size, BORDER_PIXELS), size / 20)
     return np.concatenate((boxes[:, :2] <= margin, boxes[:, 2:] >= size - margin), axis=1)

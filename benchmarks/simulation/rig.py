@@ -16,6 +16,8 @@ LEAST_VISIBLE = 0.12
 """The share of a person that the detector needs."""
 LEAST_HEIGHT = 0.15
 """Metres: the top of a head is not enough."""
+INSET_NOISE = 2.0
+"""Pixels."""
 MISSED = 0.04
 WHITE, COLOURED, COLOUR_TIME = 0.01, 0.012, 0.5
 """An edge's errors in box heights, and the seconds for which the second lasts."""
@@ -99,5 +101,6 @@ class Rig:
         box = np.array([x.min(), y.min(), x.max(), y.max()])
         tall = min(box[3], SIZE[1]) - max(box[1], 0)
         box += tall * (self._errors[key] + self.random.normal(0, WHITE, 4))
-        box = box.clip(self.inset, np.tile(SIZE, 2) - self.inset)
+        inset = np.maximum(self.inset + self.random.normal(0, INSET_NOISE, 4), 0)
+        box = box.clip(inset, np.tile(SIZE, 2) - inset)
         return box if (box[2:] - box[:2]).min() > 8 else None

@@ -127,7 +127,7 @@ def test_a_walkers_marks_do_not_balloon_at_the_edge_of_the_image():
         len(clouds["/obstacles"]) * RESOLUTION**2
         for _, _, _, clouds in clouds_of(lambda t: [person(3, 1.2 * t)], 6)
     ]
-    assert max(areas[60:]) < 2.6
+    assert max(areas[60:]) < 1.3 * areas[60] < 3.2
     assert areas[-1] == 0
 
 

@@ -11,6 +11,8 @@ from vot_tracking.geometry.view import View
 
 CORNERS = np.array([[LEFT, TOP], [RIGHT, TOP], [RIGHT, BOTTOM], [LEFT, BOTTOM]])
 """Clockwise from the upper left: the columns of a box that give each corner."""
+STAYS_CUT = 1.0
+"""How much wider the border is for a box that was cut, so that noise never makes it whole."""
 STEEPEST = 6.0
 """The slope of an edge that is all but straight above or below the camera."""
 
@@ -49,8 +51,8 @@ class BoxAngles(Rows):
         return ~(self.cut_side | self.cut[:, TOP] | self.cut[:, BOTTOM])
 
 
-def box_angles(boxes: Array, view: View) -> BoxAngles:
-    """Describe corner boxes (N, 4) as seen from `view`."""
+def box_angles(boxes: Array, view: View, were_cut: Array) -> BoxAngles:
+    """Describe corner boxes (N, 4) as seen from `view`. Some `were_cut` when last seen."""
     # A camera may be mounted on its side or upside down: the foot is the edge that gravity picks.
     x, y, _ = view.ground.up @ view.pose.rotation
     order = (np.arange(4) + np.argmax([x, y, -x, -y]) + 1) % 4
@@ -71,7 +73,7 @@ def box_angles(boxes: Array, view: View) -> BoxAngles:
         bearing=bearing,
         direction=np.column_stack((np.cos(heading), np.sin(heading))),
         breadth=2 * np.sin(angle / 2),
-        cut=cut_edges(boxes, view.camera.size)[:, order],
+        cut=cut_edges(boxes, view.camera.size, 1 + STAYS_CUT * were_cut[:, None])[:, order],
         axial=np.hypot(centre[:, 0], centre[:, 1]),
     )
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from vot_tracking.arrays import Array, rows_of
+from vot_tracking.arrays import Array, no_indices, rows_of
 from vot_tracking.geometry.view import View
 from vot_tracking.tracking.live_tracks import LiveTracks
 from vot_tracking.world.angles import box_angles
@@ -44,6 +44,8 @@ class CameraSensor:
         self.memory = SizeMemory()
         self._ego = EgoMotion()
         self._stamp = -math.inf
+        self._cut = no_indices()
+        """The serials of the image tracks whose latest box was cut."""
 
     def lose_view(self) -> None:
         """Note a frame without a view, in which the boxes have had to follow the camera alone."""
@@ -67,7 +69,10 @@ class CameraSensor:
         own = boxes[image.detection_indices[matched]]
         confirmed = image.confirmed[matched]
         rows = (matched & image.confirmed).nonzero()[0]
-        angles = box_angles(own, view)
+        serials = image.serials[matched]
+        angles = box_angles(own, view, rows_of(self._cut, serials) >= 0)
+        hidden = self._cut[rows_of(image.serials[~matched], self._cut) >= 0]
+        self._cut = np.concatenate((serials[~angles.whole], hidden))
         behind = edges_behind_others(own, angles.foot)[confirmed]
         angles, ids, classes = angles[confirmed], image.ids[rows], image.classes[rows]
         shapes = shapes_for([self._size_of(name) for name in classes])

@@ -26,6 +26,8 @@ GATE = 2.5
 """Standard deviations of the innovation beyond which it says nothing of the velocity."""
 MOST_HELD = 1.2
 """Metres by which a cut box must lie beyond the nearest place before that gives way."""
+RETREAT_TIME = 0.4
+"""Seconds that it takes to follow a whole box away."""
 BRAKING_TIME = 0.2
 """Seconds in which a target that stood loses any velocity that the measurements cannot check."""
 AVERAGING_TIME = 0.3
@@ -108,6 +110,9 @@ def _nearest(tracks: LiveWorldTracks, measured: Measurements, gain: Array, held:
     farther = change[:, 0].copy()
     change[:, 1] -= held[:, 1]
     change[:, 0] *= gain[:, 0]
+    # No single frame moves it far from where someone stands.
+    limit = np.where(tracks.moving, np.inf, np.maximum(farther, 0) * tracks.unseen / RETREAT_TIME)
+    change[:, 0] = np.minimum(change[:, 0], limit)
     stays = measured.cut[:, 0] & ~tracks.moving & (farther > 0)
     change[stays, 0] = np.maximum(farther[stays] - MOST_HELD, 0.0) * ~measured.cut[stays, 1]
     # A walker who leaves by the side of the image is as near as when last seen whole.
