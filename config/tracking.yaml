@@ -81,8 +81,10 @@
     birth_score: 0.0
     # How long a new target must be seen, unless frames are six times as far apart. [s]
     confirmation_time: 0.02
-    # How long a hidden target keeps its id. [s]
+    # How long a target that should be seen keeps its id without a detection. [s]
     max_coast_time: 2.5
+    # How long a target that cannot be seen is remembered. [s]
+    memory_time: 15.0
     # A hidden target is reported while its predicted centre is this certain. [box heights]
     max_coast_error: 0.09
     # The frame of the metric outputs: z up, and free of jumps.
@@ -91,7 +93,7 @@
     ground_frame: "base_footprint"
     # The camera's height above the ground; 0 takes it from TF. [m]
     camera_height: 0.0
-    # Least error of the camera's pitch; driving, or boxes at odds with it, add more. [°]
+    # The error of the camera's pitch; a robot, or many boxes at odds with it, add more. [°]
     pitch_error: 0.1
     # Whether the detections come from rectified images.
     rectified: false
@@ -103,15 +105,19 @@
     target.id: 0
     # The class among which the nearest is chosen; empty for any.
     target.class_name: ""
+    # Once the followed track has ended: take the nearest, or wait until target.id is set.
+    target.when_lost: "nearest"
     # How far ahead a footprint is swept along its path. [s]
     obstacles.horizon: 1.0
     # A footprint grows by this many standard deviations of its position.
     obstacles.sigmas: 2.0
-    # The most that a footprint grows. [m]
+    # The most that it grows; towards the camera it always reaches the nearest plausible place. [m]
     obstacles.max_growth: 0.5
+    # Growth and sweep stop this far from the origin of ground_frame: just outside the robot. [m]
+    obstacles.robot_radius: 0.3
     # Tracks further from the camera are left out. [m]
     obstacles.max_range: 15.0
-    # How long a hidden target stays an obstacle. [s]
+    # How long marks last once their target has walked out of sight, or is seen to be gone. [s]
     obstacles.max_hidden_time: 1.5
     # The spacing of the points: the costmap's resolution, or finer. [m]
     obstacles.resolution: 0.05

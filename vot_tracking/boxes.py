@@ -12,8 +12,8 @@ CX, CY, WIDTH, HEIGHT = range(4)
 LEFT, TOP, RIGHT, BOTTOM = range(4)
 """The columns of corner boxes."""
 MIN_SIZE = 1e-3
-BORDER_PIXELS, BORDER_SHARE = 9.0, 0.02
-"""Detectors stop a few pixels short of the border, and more so in a large image."""
+BORDER_PIXELS, BORDER_SHARE = 8.0, 0.03
+"""Detectors stop a few pixels short of the border, and more so around a large box."""
 _TO_CENTRED = np.array([[0.5, 0, -1, 0], [0, 0.5, 0, -1], [0.5, 0, 1, 0], [0, 0.5, 0, 1]])
 _TO_CORNERS = np.linalg.inv(_TO_CENTRED)
 
@@ -63,5 +63,6 @@ def cut_edges(boxes: Array, size: Array, wariness: Array | float = 1.0) -> Array
 
     `wariness`, a number or (N, 1), widens what counts as near.
     """
-    margin = wariness * np.minimum(np.maximum(BORDER_SHARE * size, BORDER_PIXELS), size / 20)
+    sides = np.maximum(boxes[:, 2:3] - boxes[:, :1], boxes[:, 3:] - boxes[:, 1:2])
+    margin = wariness * np.minimum(np.maximum(BORDER_SHARE * sides, BORDER_PIXELS), size / 30)
     return np.concatenate((boxes[:, :2] <= margin, boxes[:, 2:] >= size - margin), axis=1)

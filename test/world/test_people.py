@@ -148,9 +148,9 @@ def test_the_monitor_stops_the_robot_short_of_every_kind_and_lets_it_back_off(se
 
 def test_a_cut_edge_that_strays_from_the_border_for_a_frame_stays_cut():
     robot, stage = Robot(camera_height=1.2), make_stage(Robot(camera_height=1.2))
-    found, nearest = robot.detect([person(1.1, 0, 1.0, 0.15)]), []
+    found, nearest = robot.detect([person(0.9, 0, 1.0, 0.15)]), []
     for frame in range(30):
-        short = np.minimum(found.boxes, [WIDTH, HEIGHT, WIDTH, HEIGHT - (22 if frame == 20 else 5)])
+        short = np.minimum(found.boxes, [WIDTH, HEIGHT, WIDTH, HEIGHT - (12 if frame == 20 else 5)])
         world = step(stage, robot, dataclasses.replace(found, boxes=short), frame / 15).world
         nearest.append(world.positions[0, 0] + world.reaches[0, 0])
     assert max(nearest) < nearest[0] + 0.01

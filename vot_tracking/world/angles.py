@@ -52,7 +52,7 @@ class BoxAngles(Rows):
 
 
 def box_angles(boxes: Array, view: View, were_cut: Array) -> BoxAngles:
-    """Describe corner boxes (N, 4) as seen from `view`. Some `were_cut` when last seen."""
+    """Describe corner boxes (N, 4) as seen from `view`. Some `were_cut` just now."""
     # A camera may be mounted on its side or upside down: the foot is the edge that gravity picks.
     x, y, _ = view.ground.up @ view.pose.rotation
     order = (np.arange(4) + np.argmax([x, y, -x, -y]) + 1) % 4

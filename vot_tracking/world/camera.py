@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from vot_tracking.arrays import Array, no_indices, rows_of
+from vot_tracking.arrays import Array, row_sums, rows_of
+from vot_tracking.boxes import cut_edges
 from vot_tracking.geometry.view import View
 from vot_tracking.tracking.live_tracks import LiveTracks
 from vot_tracking.world.angles import box_angles
@@ -25,6 +26,8 @@ from vot_tracking.world.sizes import UNKNOWN_SIZE, Size, size_table
 from vot_tracking.world.visibility import edges_behind_others, in_plain_view
 from vot_tracking.world.weighing import Evidence
 
+CUT_TIME = 0.25
+"""Seconds for which a box is suspected of being cut after it has been."""
 UNLOCATED_DISTANCE = 50.0
 """Metres: the distance assumed for an image track that has no place yet."""
 
@@ -44,8 +47,8 @@ class CameraSensor:
         self.memory = SizeMemory()
         self._ego = EgoMotion()
         self._stamp = -math.inf
-        self._cut = no_indices()
-        """The serials of the image tracks whose latest box was cut."""
+        self._cut_at: dict[int, float] = {}
+        """When each image track, by its serial, last had a box on the border."""
 
     def lose_view(self) -> None:
         """Note a frame without a view, in which the boxes have had to follow the camera alone."""
@@ -69,10 +72,7 @@ class CameraSensor:
         own = boxes[image.detection_indices[matched]]
         confirmed = image.confirmed[matched]
         rows = (matched & image.confirmed).nonzero()[0]
-        serials = image.serials[matched]
-        angles = box_angles(own, view, rows_of(self._cut, serials) >= 0)
-        hidden = self._cut[rows_of(image.serials[~matched], self._cut) >= 0]
-        self._cut = np.concatenate((serials[~angles.whole], hidden))
+        angles = box_angles(own, view, self._lately_cut(image.serials[matched], own, view, stamp))
         behind = edges_behind_others(own, angles.foot)[confirmed]
         angles, ids, classes = angles[confirmed], image.ids[rows], image.classes[rows]
         shapes = shapes_for([self._size_of(name) for name in classes])
@@ -86,6 +86,13 @@ class CameraSensor:
         if view.depth is not None:
             self.depth.refine(evidence, own[confirmed], view)
         return CameraObservation(self, view, dt, ids, evidence, own, blind)
+
+    def _lately_cut(self, serials: Array, boxes: Array, view: View, stamp: float) -> Array:
+        cut = serials[row_sums(cut_edges(boxes, view.camera.size)) > 0].tolist()
+        self._cut_at = {
+            serial: when for serial, when in self._cut_at.items() if stamp - when <= CUT_TIME
+        } | dict.fromkeys(cut, stamp)
+        return np.array([serial in self._cut_at for serial in serials.tolist()], dtype=bool)
 
     def _size_of(self, name: str) -> Size:
         return self._sizes.get(name.lower()) or self._sizes.get("*", UNKNOWN_SIZE)

@@ -20,6 +20,8 @@ FICKLE = 0.5
 """The share of it that comes and goes where a sensor sees only a part of its target."""
 WANDER, WANDER_IN_MOTION = 0.02, 0.3
 """How fast a prediction decays: m²/s, and seconds times the squared speed."""
+UNKNOWN_SPEED = 2.0
+"""Of someone who has only just come in at the side of the image."""
 TETHER = 2.0
 """A prediction is never held further off than the measurement and so many deviations."""
 GATE = 2.5
@@ -55,7 +57,9 @@ def reconcile(tracks: LiveWorldTracks, measured: Measurements) -> Reconciled:
     """
     axes, new, gap = measured.axes, measured.lasting, tracks.unseen[:, None]
     old = variances_along(axes, tracks.lasting)
-    speeds = lengths(tracks.usual_velocities) * tracks.moving
+    speeds = np.where(
+        tracks.studied, lengths(tracks.usual_velocities) * tracks.moving, UNKNOWN_SPEED
+    )
     wander = gap * (WANDER + WANDER_IN_MOTION * np.square(speeds)[:, None])
 
     # A vaguer measurement is taken in only as fast as the prediction decays.
@@ -72,8 +76,10 @@ def reconcile(tracks: LiveWorldTracks, measured: Measurements) -> Reconciled:
     held, slack = _held(measured, (1 - gain) * (innovation - revision))
 
     # Only what is left can be motion, and only as much as a target could make.
-    unchecked = (1 - gain) * slack * ~tracks.moving[:, None]
-    doubted = np.maximum(revealed, np.maximum(unchecked, (1 - gain) * measured.cut[:, 1:]))
+    unchecked = (1 - gain) * slack * (speeds == 0)[:, None]
+    doubted = np.maximum(
+        revealed, np.maximum(unchecked, (1 - gain) * (measured.cut[:, 1] & tracks.studied)[:, None])
+    )
     motion = _limited((1 - doubted) * (innovation - revision - held), GATE * deviation)
     braking = np.expm1(-gap / BRAKING_TIME) * unchecked**4
 

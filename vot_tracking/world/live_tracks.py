@@ -47,6 +47,8 @@ class LiveWorldTracks(Rows):
     """(N, 2): an average, which the last few boxes at the image's edge hardly move."""
     at_side: Array
     """Whether it was last measured at the side of an image, where its motion does not show."""
+    studied: Array
+    """Whether it has ever been measured elsewhere."""
     moving: Array
     """Whether it was clearly on its way when it was last measured."""
 
@@ -75,5 +77,6 @@ class LiveWorldTracks(Rows):
             missed=np.zeros(count),
             usual_velocities=np.zeros((count, 2)),
             at_side=first.cut[:, 1],
+            studied=~first.cut[:, 1],
             moving=np.zeros(count, dtype=bool),
         )

@@ -12,9 +12,9 @@ from vot_tracking.arrays import Array, Rows
 from vot_tracking.world.plane import leftwards, lengths, units
 from vot_tracking.world.ranging import Hypotheses
 
-ODDS = 300.0
+ODDS = 1000.0
 """The most that standing still can speak for a range. Someone may walk in just the wrong way."""
-BASELINE = 0.5
+BASELINE = 1.0
 """The camera's travel over which the anchors are averaged, as a share of the range."""
 SWAY = 0.05
 """Metres by which a thing that stands seems to move."""

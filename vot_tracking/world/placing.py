@@ -16,7 +16,7 @@ from vot_tracking.world.weighing import Evidence, weigh
 
 CORE, TAIL = 0.2, 0.04
 """The shares of the hypotheses at either end that do not move the mean, and the variance."""
-IMPLAUSIBLE = 0.028
+IMPLAUSIBLE = 0.025
 """The share of them that may lie nearer than the nearest plausible one."""
 NEAR_MARGIN = 1.5
 """Standard deviations by which each of them may itself be nearer."""

@@ -14,6 +14,7 @@ AVERAGING_TIME, RECENT_TIME = 1.0, 0.33
 """Seconds: for the size, and for what changes as a thing turns or moves."""
 CHANGE = 0.005
 """The chance that a thing has changed its shape since the last frame, as by sitting down."""
+PERHAPS_HIDDEN = 0.15
 LEAST_EVIDENCE = -12.0
 """No shape is ever ruled out beyond this log likelihood, so that it can come back."""
 
@@ -90,8 +91,9 @@ class SizeMemory:
         self._beliefs = SizeBeliefs.blank(no_indices())
 
     def aspects(self, ids: Array) -> Array:
-        """Each track's width over its height, or 0."""
-        return np.append(self._beliefs.aspects, 0.0)[rows_of(self._beliefs.ids, ids)]
+        """Each track's width over its height, or 0 if it may never have shown in full."""
+        aspects = self._beliefs.aspects * (self._beliefs.hidden < PERHAPS_HIDDEN)
+        return np.append(aspects, 0.0)[rows_of(self._beliefs.ids, ids)]
 
     @contextmanager
     def recalled(self, ids: Array, shapes: Shapes, alive: Array) -> Iterator[SizeBeliefs]:

@@ -108,6 +108,7 @@ class WorldTracker:
         share = -np.expm1(-before.unseen / AVERAGING_TIME)
         tracks.elevations[rows] += share * (measured.elevations - before.elevations)
         tracks.at_side[rows] = measured.cut[:, 1]
+        tracks.studied[rows] |= ~measured.cut[:, 1]
         # A part of a thing says little of the ground that the whole covers.
         whole = ~measured.cut[:, 0] | tracks.moving[rows]
         tracks.footprints[rows[whole]] = measured.footprints[whole]
