@@ -38,11 +38,11 @@
     mean_shift.use_parts: true
     # How long the model takes to follow a change in the target's look; 0 never changes it. [s]
     mean_shift.adaptation_time: 1.0
-    # The path of a YOLOX or YOLOv8/11 ONNX file.
+    # An ONNX file, or the name of one in VOT_MODELS or the cache; empty for yolox_nano.
     onnx.model: ""
-    # The classes to keep, by name or number; empty for all.
+    # The classes to keep: names, numbers, people, animals, vehicles; empty for all.
     onnx.classes: ""
-    # The model's classes in order; by default its own names, or COCO's.
+    # The model's classes in order, or coco or voc; by default its own names, or COCO's.
     onnx.class_names: ""
     # Weaker boxes are dropped. Keep it low: they continue tracks.
     onnx.min_score: 0.1
@@ -52,6 +52,10 @@
     onnx.input_size: 640
     # What runs the model; auto prefers ONNX Runtime where it is installed.
     onnx.runtime: "auto"
+    # How the model is fed and read; auto tells by its output.
+    onnx.family: "auto"
+    # ONNX Runtime's provider, such as cpu, cuda or tensorrt; auto takes its best.
+    onnx.provider: "auto"
     # How many processor threads run the model.
     onnx.threads: 2
 
@@ -91,6 +95,8 @@
     fixed_frame: "odom"
     # The ground is this frame's z = 0; where TF lacks it, the fixed frame's.
     ground_frame: "base_footprint"
+    # The camera's optical frame, in place of the one that its messages name.
+    camera_frame: ""
     # The camera's height above the ground; 0 takes it from TF. [m]
     camera_height: 0.0
     # The error of the camera's pitch; a robot, or many boxes at odds with it, add more. [°]
@@ -101,6 +107,12 @@
     class_sizes: ""
     # How long detections wait for a late transform or depth image. [s]
     transform_timeout: 0.1
+    # Names for numeric classes: coco, voc or a list.
+    detections.class_names: ""
+    # The network's input as WIDTHxHEIGHT, if the boxes are in its pixels; 1x1 for shares.
+    detections.size: ""
+    # How the image was fitted to that; letterbox centres it.
+    detections.fit: "stretch"
     # The track to follow; 0 takes the nearest and keeps it until it is lost.
     target.id: 0
     # The class among which the nearest is chosen; empty for any.
@@ -136,3 +148,5 @@
     image_transport: "auto"
     # The length of the trails. [s]
     trail_time: 2.0
+    # Show the tracks in metres beside the image.
+    view_from_above: false

@@ -4,7 +4,7 @@ ros2 launch vot_tracking tracking.launch.py image_topic:=/camera/image_raw
 ros2 launch vot_tracking tracking.launch.py tracker_only:=true detections_topic:=/yolo/detections
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
@@ -21,9 +21,11 @@ CONFIG = Path(get_package_share_directory(PACKAGE), "config")
 ARGUMENTS = {
     "namespace": ("", "Namespace of the nodes and of their relative topics."),
     "image_topic": ("image", "Camera images; <image_topic>/compressed is received too."),
-    "camera_info_topic": ("camera_info", "The camera's calibration."),
+    "camera_info_topic": ("camera_info", "The calibration, if it is not beside image_topic."),
     "depth_topic": ("depth", "Depth images registered to the camera."),
     "detections_topic": ("detections", "Detections, from detector_node or another detector."),
+    "tf_topic": ("/tf", "Transforms; tf for those of a robot in a namespace."),
+    "tf_static_topic": ("", "Static transforms; empty for tf_topic with _static."),
     "params_file": (str(CONFIG / "tracking.yaml"), "Parameters of all nodes; empty for none."),
     "filter": ("", "The tracker's filter; empty leaves it to params_file."),
     "detector": ("", "The detector's method; empty leaves it to params_file."),
@@ -73,10 +75,17 @@ def parameter_files(name: str) -> list[Path]:
     return [path]
 
 
-def create_nodes(context: LaunchContext) -> list[Node]:
-    """Return the nodes that the launch arguments ask for."""
+def remappings(arguments: Mapping[str, str]) -> list[tuple[str, str]]:
+    """Return the topics that the launch arguments name."""
+    tf = arguments["tf_topic"] or "/tf"
+    transforms = [("/tf", tf), ("/tf_static", arguments["tf_static_topic"] or f"{tf}_static")]
+    return [(topic, arguments[f"{topic}_topic"] or topic) for topic in TOPICS] + transforms
+
+
+def create_nodes(context: LaunchContext, defaults: Sequence[Path] = ()) -> list[Node]:
+    """Return the nodes that the launch arguments ask for. `defaults` come before params_file."""
     arguments = context.launch_configurations
-    files = parameter_files(arguments["params_file"])
+    files = [*defaults, *parameter_files(arguments["params_file"])]
     shared = {name: switch(arguments, name) for name in SHARED_SWITCHES if arguments[name]}
     # Without any namespace launch files the overrides under /**, where a params file's section for
     # the node would beat them. An including launch file may have pushed a namespace already.
@@ -90,7 +99,7 @@ def create_nodes(context: LaunchContext) -> list[Node]:
             name=name,
             namespace=namespace,
             parameters=[*files, overrides] if overrides else files,
-            remappings=[(topic, arguments[f"{topic}_topic"] or topic) for topic in TOPICS],
+            remappings=remappings(arguments),
             additional_env=transport_environment(context.environment),
             output="screen",
         )

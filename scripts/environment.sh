@@ -108,7 +108,7 @@ _vot_expose_to_ros() {
 }
 
 _vot_install_ros_wheels() {
-    local inputs wheels=(
+    local inputs options=() wheels=(
         'rclpy[fastrtps]' {sensor,geometry,nav,visualization,diagnostic}-msgs std-srvs
         ament-{cmake,package,cmake-include-directories} rosidl-{default,core}-generators
     )
@@ -118,16 +118,17 @@ _vot_install_ros_wheels() {
         wheels+=(ament-cmake-ros-core)
     fi
     wheels=("${wheels[@]/#/ros-$ros-}" catkin-pkg cmake ninja)
+    if [[ ,${VOT_EXTRAS:-}, == *,test,* ]]; then options+=(--optional); fi
     inputs="${wheels[*]} $(cksum <"$root/vot_tracking/messages/fields.py")"
-    _vot_has_receipt ros "$inputs" && return
+    _vot_has_receipt "ros${options[*]:-}" "$inputs" && return
     if [[ $(uname -sm) != "Linux x86_64" ]]; then
         _vot_say "The ROS 2 wheels exist only for Linux on x86_64."
         return 1
     fi
     _vot_say "Installing ROS 2 $ros from wheels ..."
     _vot_pip "${wheels[@]}" &&
-        "$venv/bin/python" "$root/scripts/generate_messages.py" &&
-        _vot_write_receipt ros "$inputs"
+        "$venv/bin/python" "$root/scripts/generate_messages.py" ${options[@]+"${options[@]}"} &&
+        _vot_write_receipt "ros${options[*]:-}" "$inputs"
 }
 
 _vot_provide_ros() {

@@ -3,6 +3,7 @@
 
 The fields come from ``vot_tracking/messages/fields.py``. A package that is already there is left
 alone, unless this script built it from other fields or was interrupted while installing it.
+``--optional`` also builds those that only the tests need.
 Needs a C++ compiler, and the generator wheels that ``scripts/environment.sh`` installs.
 """
 
@@ -20,6 +21,8 @@ from pathlib import Path
 FIELDS_FILE = Path(__file__).resolve().parents[1] / "vot_tracking" / "messages" / "fields.py"
 PREFIX = Path(sys.prefix)
 LOG_TAIL_LINES = 30
+FREQUENT = ("vision_msgs", "tf2_msgs")
+"""The others are built without optimisation, in half the time."""
 
 MANIFEST = """\
 <?xml version="1.0"?>
@@ -33,6 +36,7 @@ MANIFEST = """\
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
   <depend>geometry_msgs</depend>
   <depend>std_msgs</depend>
+  <depend>unique_identifier_msgs</depend>
   <exec_depend>rosidl_default_runtime</exec_depend>
   <member_of_group>rosidl_interface_packages</member_of_group>
   <export><build_type>ament_cmake</build_type></export>
@@ -42,10 +46,11 @@ MANIFEST = """\
 CMAKE_LISTS = """\
 cmake_minimum_required(VERSION 3.20)
 project({package})
-foreach(dependency ament_cmake rosidl_default_generators geometry_msgs std_msgs)
+set(messages geometry_msgs std_msgs unique_identifier_msgs)
+foreach(dependency ament_cmake rosidl_default_generators ${{messages}})
   find_package(${{dependency}} REQUIRED)
 endforeach()
-rosidl_generate_interfaces({package} {files} DEPENDENCIES geometry_msgs std_msgs)
+rosidl_generate_interfaces({package} {files} DEPENDENCIES ${{messages}})
 ament_package()
 """
 
@@ -57,7 +62,9 @@ class GenerationError(Exception):
 def declared_packages() -> dict[str, dict[str, str]]:
     """Return the ``.msg`` text of each message, by package and then by message name."""
     packages: dict[str, dict[str, str]] = {}
-    for type_name, fields in runpy.run_path(str(FIELDS_FILE))["MESSAGE_FIELDS"].items():
+    declared = runpy.run_path(str(FIELDS_FILE))
+    optional = declared["OPTIONAL_FIELDS"] if "--optional" in sys.argv else {}
+    for type_name, fields in (declared["MESSAGE_FIELDS"] | optional).items():
         package, _, name = type_name.split("/")
         packages.setdefault(package, {})[name] = fields
     return packages
@@ -140,7 +147,7 @@ def generate(package: str, messages: dict[str, str]) -> None:
             f"-B{build}",
             "-GNinja",
             "-DBUILD_TESTING=OFF",
-            "-DCMAKE_BUILD_TYPE=Release",
+            "-DCMAKE_BUILD_TYPE=" + ("Release" if package in FREQUENT else "None"),
             f"-DCMAKE_INSTALL_PREFIX={PREFIX}",
             f"-DPython3_EXECUTABLE={sys.executable}",
         )

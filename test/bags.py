@@ -1,5 +1,7 @@
 """Recording the tests' bags."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,7 @@ from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
 
 from vot_tracking.io.bags.codec import BagFactory, ros2_types
+from vot_tracking.messages.context import transform_message
 from vot_tracking.messages.factory import make_header
 from vot_tracking.messages.images import image_message
 
@@ -26,16 +29,8 @@ def image_records(frames, topic="/camera/image_raw"):
 
 
 def transform_record(transform, time):
-    item = FACTORY.new("geometry_msgs/msg/TransformStamped")
-    item.header, item.child_frame_id = (
-        header(transform.stamp or 0, transform.parent),
-        transform.child,
-    )
-    shift, turn = item.transform.translation, item.transform.rotation
-    shift.x, shift.y, shift.z = transform.translation
-    turn.x, turn.y, turn.z, turn.w = transform.rotation
-    message = FACTORY.new("tf2_msgs/msg/TFMessage")
-    message.transforms.append(item)
+    stamped = dataclasses.replace(transform, stamp=EPOCH + (transform.stamp or 0))
+    message = transform_message(FACTORY, stamped)
     return "/tf_static" if transform.stamp is None else "/tf", time, message
 
 

@@ -11,6 +11,10 @@ settings.load_profile("seeded")
 # Humble always checks the types of a message's fields; later distributions only when asked.
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
 
+# No test asks the publisher for a model: nothing listens on this port.
+os.environ["VOT_MODEL_URL"] = "http://127.0.0.1:9/"
+os.environ["no_proxy"] = "127.0.0.1"
+
 ROOT = Path(__file__).resolve().parents[1]
 
 

@@ -46,6 +46,7 @@ class OverlayNodeParameters(ImageNodeParameters):
     """`overlay_node`."""
 
     trail_time: float = parameter(2.0, "The length of the trails.", unit="s", limits=(0, 60))
+    view_from_above: bool = parameter(False, "Show the tracks in metres beside the image.")
 
 
 NODES: dict[str, type[NodeParameters]] = {

@@ -1,10 +1,13 @@
 """The detector and the tracker in one process."""
 
 import dataclasses
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+import itertools
+from collections import Counter, deque
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
+from vot_tracking.boxes import Detections
 from vot_tracking.detection.stage import DetectionStage
 from vot_tracking.errors import InputError
 from vot_tracking.geometry.camera import Calibration
@@ -17,12 +20,46 @@ from vot_tracking.stage import Result, TrackingStage
 from vot_tracking.timeline import Arrival
 
 P = TypeVar("P", bound=Parameters)
+WORKERS, LOOKAHEAD = 2, 4
+"""Frames at once. Threads share out whole frames far better than the layers of a small network."""
 
 
 def select(kind: type[P], values: Mapping[str, Any]) -> P:
     """The parameters of one node, out of the values given for all."""
     declared = kind.declarations()
     return kind().updated({name: value for name, value in values.items() if name in declared})
+
+
+def detected(source: Source, stage: DetectionStage, troubles: Counter[str]) -> Iterator[Frame]:
+    """The frames, each with detections, and with a notice where the detector was blind."""
+
+    def detect(frame: Frame, ahead: Future[Detections] | None = None) -> Frame:
+        if frame.detections is not None:
+            return frame
+        try:
+            detections = stage.detect(
+                frame.require_image(), frame.stamp, ahead.result() if ahead else None
+            )
+        except InputError as error:
+            raise InputError(f"frame {frame.number}: {error}") from error
+        if warning := stage.blindness or stage.detector.warning:
+            troubles[warning] += 1
+        context = (*frame.context, *[Blindness(frame.stamp)] * bool(stage.blindness))
+        return dataclasses.replace(frame, detections=detections, context=context)
+
+    if source.live or not stage.detector.concurrent:
+        yield from map(detect, source.frames())
+        return
+    with ThreadPoolExecutor(WORKERS) as workers:
+        pending: deque[tuple[Frame, Future[Detections] | None]] = deque()
+        for frame in source.frames():
+            ahead = None
+            if frame.detections is None and frame.image is not None:
+                ahead = workers.submit(stage.detector.detect, frame.image, frame.stamp)
+            pending.append((frame, ahead))
+            if len(pending) >= LOOKAHEAD:
+                yield detect(*pending.popleft())
+        yield from itertools.starmap(detect, pending)
 
 
 class Pipeline:
@@ -38,7 +75,7 @@ class Pipeline:
         """`values` are either node's parameters. `calibration` and `pose` replace the input's."""
         self._calibration, self._pose = calibration, pose
         if pose:
-            values = {**values, "fixed_frame": pose.parent}
+            values = {**values, "fixed_frame": pose.parent, "camera_frame": ""}
         self.detection = DetectionStage(select(DetectorNodeParameters, values))
         self.tracking = TrackingStage(select(TrackerNodeParameters, values))
         self._troubles: Counter[str] = Counter()
@@ -50,9 +87,9 @@ class Pipeline:
             (self._calibration or source.has_calibration) and (self._pose or source.has_transforms)
         )
 
-    def run(self, source: Source) -> Iterator[tuple[Frame, Result]]:
+    def run(self, source: Source) -> Generator[tuple[Frame, Result], None, None]:
         """Each frame with its result, leaving out late and repeated ones."""
-        for frame in source.frames():
+        for frame in detected(source, self.detection, self._troubles):
             try:
                 result = self._process(frame, source.image_size)
             except InputError as error:
@@ -89,15 +126,9 @@ class Pipeline:
     def _process(self, frame: Frame, image_size: tuple[int, int] | None) -> Result:
         replaced = (Calibration,) * bool(self._calibration) + (Transform,) * bool(self._pose)
         self._take(item for item in frame.context if not isinstance(item, replaced))
-        self._check_size(image_size if frame.image is None else frame.image.shape[1::-1])
-        detections = frame.detections
-        if detections is None:
-            detections = self.detection.detect(frame.require_image(), frame.stamp)
-            if warning := self.detection.blindness or self.detection.detector.warning:
-                self._troubles[warning] += 1
-            if self.detection.blindness:
-                self.tracking.surroundings.add(Blindness(frame.stamp))
-        result = self.tracking.update(detections, frame.stamp, frame.frame_id)
+        self.tracking.image_size = image_size if frame.image is None else frame.image.shape[1::-1]
+        self._check_size(self.tracking.image_size)
+        result = self.tracking.update(frame.detections or Detections(), frame.stamp, frame.frame_id)
         if result.arrival is not Arrival.STALE:
             self.detection.detector.process_noise = result.process_noise
         return result

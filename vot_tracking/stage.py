@@ -17,6 +17,7 @@ from vot_tracking.navigation.parameters import ObstacleParameters, TargetParamet
 from vot_tracking.navigation.target import Follower
 from vot_tracking.parameters import parameter
 from vot_tracking.timeline import Arrival
+from vot_tracking.tracking.foreign import Adapter, ForeignParameters
 from vot_tracking.tracking.image_tracker import LONG_GAPS, CameraAid, ImageTracker
 from vot_tracking.tracking.screening import Screening, screen
 from vot_tracking.tracking.tracks import Tracks
@@ -37,6 +38,7 @@ class StageParameters(WorldParameters):
         unit="s",
         limits=(0, 5),
     )
+    detections: ForeignParameters = field(default_factory=ForeignParameters)
     target: TargetParameters = field(default_factory=TargetParameters)
     obstacles: ObstacleParameters = field(default_factory=ObstacleParameters)
 
@@ -53,6 +55,8 @@ class Result:
     """None where the calibration or a transform is missing."""
     target: int | None = None
     """The row in `world` of the track to follow."""
+    views: tuple[View, ...] = ()
+    """Of the cameras that gave `world`."""
     blind: bool = False
     """Whether the detector could not see, so that no track does not mean no target."""
 
@@ -72,15 +76,20 @@ class TrackingStage:
         self._ready: tuple[float, View] | None = None
         """The view that `should_wait` has found, with its stamp."""
         self._blind = False
+        self._views: tuple[View, ...] = ()
         self._pitch_error = 0.0
+        self.image_size: tuple[int, ...] | None = None
+        """Where something other than the calibration tells it."""
         self._offered = 0
-        self._check = BoxCheck()
+        self._check, self._adapter = BoxCheck(), Adapter()
         self._best_score = 0.0
 
     def configure(self, parameters: StageParameters) -> None:
         """Change parameters and keep the tracks."""
         if parameters.world_choice != self.parameters.world_choice:
             self._forget_world(parameters)
+        if parameters.detections != self.parameters.detections:
+            self._adapter = Adapter()
         if parameters.target != self.parameters.target:
             self._follower = Follower(parameters.target)
         self.parameters, self._ready = parameters, None
@@ -98,6 +107,9 @@ class TrackingStage:
 
     def update(self, detections: Detections, stamp: float, frame_id: str = "") -> Result:
         """Track one frame, taken by the camera with this optical frame."""
+        calibration = self.surroundings.calibration
+        size = calibration.image_size if calibration else self.image_size
+        detections = self._adapter.adapt(detections, size, self.parameters.detections)
         screening = screen(
             detections.boxes,
             detections.scores,
@@ -116,11 +128,13 @@ class TrackingStage:
             world = self._step(*frame)
         process_noise = float(self.image.noise.process[:2].mean())
         target = None if world is None else self._follower.choose(world)
-        return Result(self.image.latest, arrival, process_noise, world, target, self._blind)
+        return Result(
+            self.image.latest, arrival, process_noise, world, target, self._views, self._blind
+        )
 
     def warnings(self) -> list[str]:
         """What keeps tracks from appearing."""
-        found = []
+        found = self._adapter.warnings(self.parameters.target.class_name)
         least = self.image.births.least_score(self.parameters)
         if self._offered and self._best_score < least:
             found.append(
@@ -134,6 +148,7 @@ class TrackingStage:
             found.append("frames lie more than max_coast_time apart, so no track lasts")
         problems = (
             self._check.problem,
+            self.surroundings.frame_problem,
             self.surroundings.depth_problem,
             self._camera.depth.problem,
         )
@@ -161,6 +176,7 @@ class TrackingStage:
         self._blind = not len(corners) and self.surroundings.is_blind(stamp)
         if view and not self._check.believes(corners, view.camera.size, stamp):
             view, self.missing = None, "the boxes do not fit the calibration"
+        self._views = (view,) if view else ()
         if view is None:
             self._camera.lose_view()
             self.image.step(screening, stamp)

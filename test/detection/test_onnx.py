@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
-from vot_tracking import ParameterError
+from vot_tracking import InputError, ParameterError
+from vot_tracking.detection.onnx.decoding import decode, output_family
 from vot_tracking.detection.onnx.detector import OnnxDetector
+from vot_tracking.detection.onnx.network import providers
 from vot_tracking.detection.onnx.parameters import OnnxParameters
 
 onnx = pytest.importorskip("onnx", reason="the onnx package builds the test models")
@@ -100,11 +102,94 @@ def test_yolov8_is_fed_rgb_in_the_middle_and_thinned_within_each_class(tmp_path,
 def test_a_missing_file_or_an_unknown_output_is_named_at_start(tmp_path, runtime):
     (tmp_path / "text.onnx").write_text("version 1 of a pointer to a large file")
     cases = {
-        "": "needs onnx.model",
+        "yolo99": "is none of yolox_nano, yolox_tiny",
         str(tmp_path / "none.onnx"): "none.onnx: it cannot be read",
         str(tmp_path / "text.onnx"): "not an ONNX file",
-        save_model(tmp_path / "odd.onnx", np.zeros((30, 6))): r"unknown shape \(1, 30, 6\)",
+        save_model(tmp_path / "odd.onnx", np.zeros((30, 9))): r"unknown shape \(1, 30, 9\)",
     }
     for model, reason in cases.items():
         with pytest.raises(ParameterError, match=reason):
             OnnxDetector(OnnxParameters(model=model, runtime=runtime))
+
+
+RED_IN_THE_MIDDLE = (0, 20, 5)
+"""50 / 255 of `IMAGE`, if that is fed as RGB from 0 to 1 with the padding all round."""
+
+
+def layout(name):
+    """An output with one box of class 1, and the entry that is to hold its score."""
+    if name in ("yolov5", "yolov6"):
+        output = np.zeros((CELLS * (3 if name == "yolov5" else 1), 7))
+        output[:, 4] = name == "yolov6"
+        output[9] = (40, 32, 20, 10, 1, 0, 0)
+        return output, (9, 6)
+    output = np.zeros((CELLS if name == "deepstream" else 300, 6))
+    output[9] = (30, 27, 50, 37, 0, 1)
+    return output, (9, 4)
+
+
+@pytest.mark.parametrize("name", ["yolov5", "yolov6", "end_to_end", "deepstream"])
+def test_the_other_families_are_told_apart_fed_and_read(tmp_path, runtime, name):
+    output, entry = layout(name)
+    model = save_model(tmp_path / "m.onnx", output, [(entry, RED_IN_THE_MIDDLE, 1.0)])
+    detector = OnnxDetector(OnnxParameters(model=model, runtime=runtime, class_names="cat, dog"))
+    found = detector.detect(IMAGE, 0)
+    assert detector.figures()["model family"] == name.replace("deepstream", "end_to_end")
+    assert found.boxes == pytest.approx(np.array([[60, 22, 100, 42]]))
+    assert (found.scores, found.classes.tolist()) == (pytest.approx([50 / 255]), ["dog"])
+
+
+def test_yolov7s_own_end_to_end_rows_are_read():
+    rows = np.array([[0, 30, 27, 50, 37, 1, 0.8]])
+    assert output_family(rows, (WIDTH, HEIGHT), "auto") == "end_to_end"
+    found = decode(rows, "end_to_end", (WIDTH, HEIGHT), wanted=np.ones(2, bool), min_score=0.1)
+    assert [part.tolist() for part in found] == [[[30, 27, 50, 37]], [0.8], [1]]
+
+
+def test_a_parameter_names_the_family(tmp_path):
+    model = save_model(tmp_path / "m.onnx", layout("yolov6")[0])
+    assert (
+        OnnxDetector(OnnxParameters(model=model, family="yolox")).figures()["model family"]
+        == "yolox"
+    )
+    with pytest.raises(ParameterError, match="fits yolox or yolov6, not yolov8"):
+        OnnxDetector(OnnxParameters(model=model, family="yolov8"))
+
+
+def test_a_group_keeps_those_of_its_classes_that_the_model_has(tmp_path):
+    output, entry = layout("yolov5")
+    model = save_model(tmp_path / "m.onnx", output, [(entry, RED_IN_THE_MIDDLE, 1.0)])
+    for names, found in (("cup, dog", 1), ("dog, cup", 0)):
+        chosen = OnnxParameters(model=model, class_names=names, classes="people, animals")
+        assert len(OnnxDetector(chosen).detect(IMAGE, 0)) == found
+
+
+@pytest.mark.parametrize("form", ["half", "external"])
+def test_half_precision_and_external_weights(tmp_path, form):
+    pytest.importorskip("onnxruntime")
+    output, entry = layout("yolov5")
+    path = save_model(tmp_path / "m.onnx", output, [(entry, RED_IN_THE_MIDDLE, 1.0)])
+    model = onnx.load(path)
+    if form == "half":
+        for value in (*model.graph.input, *model.graph.output):
+            value.type.tensor_type.elem_type = onnx.TensorProto.FLOAT16
+        for tensor in model.graph.initializer[1:3]:
+            half = onnx.numpy_helper.to_array(tensor).astype(np.float16)
+            tensor.CopyFrom(onnx.numpy_helper.from_array(half, tensor.name))
+    onnx.save(model, path, save_as_external_data=form == "external", location="m.onnx.data")
+    found = OnnxDetector(OnnxParameters(model=path)).detect(IMAGE, 0)
+    assert found.scores == pytest.approx([50 / 255], abs=1e-3)
+    if form == "external":
+        with pytest.raises(ParameterError, match="a file of their own need onnxruntime"):
+            OnnxDetector(OnnxParameters(model=path, runtime="opencv"))
+
+
+def test_the_provider_is_chosen_and_tensorrt_caches_its_engines(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    names = [f"{name}ExecutionProvider" for name in ("Tensorrt", "CUDA", "Azure", "CPU")]
+    first, options = providers(names, "auto")[0]
+    assert (first, options["trt_engine_cache_enable"]) == (names[0], "True")
+    assert options["trt_engine_cache_path"].startswith(str(tmp_path))
+    assert providers(names, "cuda") == [(names[1], {}), (names[3], {})]
+    with pytest.raises(InputError, match="no provider openvino, only tensorrt, cuda, cpu"):
+        providers(names, "openvino")

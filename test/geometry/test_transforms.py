@@ -55,13 +55,13 @@ def test_it_agrees_with_tf2():
     tf2_ros = pytest.importorskip("tf2_ros", reason="tf2_ros comes only with ROS from apt")
     from rclpy.time import Time
 
-    from test.ros.messages import transform_message
-    from vot_tracking.messages.context import read_transform
+    from vot_tracking.messages.context import read_transform, transform_message
+    from vot_tracking.ros.factory import FACTORY
 
     transforms, buffer = random_robot(0)[2], tf2_ros.Buffer()
     for transform in transforms:
         store = buffer.set_transform if transform.stamp else buffer.set_transform_static
-        store(transform_message(transform), "test")
+        store(transform_message(FACTORY, transform).transforms[0], "test")
     found = buffer.lookup_transform("dock", "camera", Time(seconds=1.3))
     theirs, ours = (
         read_transform(found, static=True).pose(),

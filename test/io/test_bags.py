@@ -180,7 +180,9 @@ def test_the_written_bag_is_valid_for_a_second_reader(tmp_path):
         count, entries = bag.get_summary().statistics.message_count, list(bag.iter_messages())
     assert len(entries) == count
     assert {(c.topic, s.name, s.encoding, c.message_encoding) for s, c, _ in entries} == {
-        (f"/{topic}", kind, "ros2msg", "cdr") for topic, kind in TOPICS.items()
+        (f"/{topic}", kind, "ros2msg", "cdr")
+        for topic, kind in TOPICS.items()
+        if topic != "overhead"
     }
     tracks = [
         ros2_types().deserialize_cdr(m.data, s.name) for s, c, m in entries if c.topic == "/tracks"
@@ -225,3 +227,18 @@ def test_a_compressed_file_is_unpacked_once_and_its_copy_removed(tmp_path, frame
     assert len(list(open_input(file).frames())) == 3
     assert len(copies) == 1
     assert not Path(copies[0]).exists()
+
+
+def test_yolo_ross_detections_are_read_and_win_over_its_other_topics(tmp_path):
+    def records():
+        for k in range(3):
+            message, box = (
+                FACTORY.new(f"yolo_msgs/msg/{n}") for n in ("DetectionArray", "Detection")
+            )
+            box.class_name, box.score, box.bbox.size.x, box.bbox.size.y = "dog", 0.8, 40.0, 20.0
+            message.header, message.detections = header(k / 10), [box]
+            yield from ((f"/yolo/{name}", k / 10, message) for name in ("detections", "tracking"))
+
+    *_, (_, result) = Pipeline({}).run(open_input(record(tmp_path / "bag", records())))
+    assert result.tracks.boxes == pytest.approx(np.array([[-20, -10, 20, 10]]))
+    assert result.tracks.classes.tolist() == ["dog"]

@@ -34,6 +34,6 @@ def test_a_calibration_for_another_size_gives_no_metres():
     source, pipeline = DemoScene(), Pipeline({})
     source.frames = lambda: iter([Frame(1, 0.0, np.zeros((360, 480), np.uint8), context=context)])
     assert next(pipeline.run(source))[1].world is None
-    assert "the image is (480, 360) pixels" in pipeline.warnings()[0]
+    assert "the image is (480, 360) pixels" in " ".join(pipeline.warnings())
     with pytest.raises(InputError, match=r"the calibration \(960, 720\)"):
         next(Pipeline({}, calibration=CALIBRATION).run(source))

@@ -9,7 +9,7 @@ from vot_tracking import InputError
 from vot_tracking.evaluation.scene import DemoScene
 from vot_tracking.io.source import Frame
 from vot_tracking.messages.depth import decode_depth
-from vot_tracking.messages.images import ENCODINGS, decode_image
+from vot_tracking.messages.images import ENCODINGS, ImageDecoder, decode_image
 from vot_tracking.pipeline import Pipeline
 
 GREY = ("mono", "8uc1", "16uc1")
@@ -66,7 +66,23 @@ def compress(pixels, extension, description):
     return SimpleNamespace(format=description, data=cv2.imencode(extension, pixels)[1].tobytes())
 
 
+def semi_planar(bgr, name, padding=0):
+    blue, green, red = np.moveaxis(bgr, 2, 0).astype(float)
+    luma = 0.299 * red + 0.587 * green + 0.114 * blue
+    chroma = 128 + np.dstack((0.496 * (blue - luma), 0.627 * (red - luma)))
+    if name != "nv24":
+        chroma = cv2.resize(chroma, None, fx=0.5, fy=0.5)[..., :: 1 if name == "nv12" else -1]
+    message = raw((16 + 0.859 * luma).round(), name, padding=padding)
+    message.data += raw(chroma.round(), name, padding=padding * (1 + (name == "nv24"))).data
+    return message
+
+
 FORMS = {
+    **{name: lambda bgr, name=name: semi_planar(bgr, name, 8) for name in ("nv12", "nv21", "nv24")},
+    **{
+        f"{bits} bits": lambda bgr, bits=bits: raw(bgr.astype(int) << (bits - 8), "bgr16", "<u2")
+        for bits in (10, 12, 14)
+    },
     **{name: lambda bgr, name=name: encode(bgr, name, ">", 5) for name in ENCODINGS},
     "jpeg": lambda bgr: compress(bgr, ".jpg", "jpeg"),
     "jpg": lambda bgr: compress(bgr, ".jpg", "jpg"),
@@ -142,6 +158,7 @@ WIDE = encode(np.zeros((8, 640, 3)), "bgr8")
         (changed(PLAIN, height=32), "mislabelled"),
         (changed(WIDE, encoding="mono8"), "mislabelled"),
         (changed(PLAIN, encoding="h264"), "'h264' is not built in"),
+        (changed(FORMS["nv21"](SMOOTH), data=bytes(96 * 70)), "truncated"),
         (changed(PLAIN, width=0), "empty"),
         (changed(PLAIN, width=20_000), "the limit is"),
         (changed(JPEG, data=JPEG.data[:-200]), "truncated"),
@@ -171,3 +188,23 @@ def test_depth_is_metres_with_nan_for_what_is_invalid():
         ),
     ):
         assert decode_depth(message) == pytest.approx(expected, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("room", "person"), [(29315, 30715), (7900, 8300)], ids=["0.01 K", "counts"]
+)
+def test_a_warm_person_stands_out_of_a_thermal_image_whose_room_stays_the_same(room, person):
+    decoder, scene = ImageDecoder(), np.full((60, 80), room)
+    empty = decoder.decode(raw(scene, "mono16", "<u2"))
+    scene[10:50, 30:45] = person
+    entered = decoder.decode(raw(scene, "mono16", "<u2"))
+    assert entered[0, 0] == empty[0, 0]
+    assert int(entered[20, 35]) - int(entered[0, 0]) > 70
+
+
+def test_a_darker_image_keeps_the_bits_and_a_brighter_one_widens_them():
+    decoder, ramp = ImageDecoder(), np.arange(4096).reshape(64, 64)
+    brightest = [
+        decoder.decode(raw(ramp * gain, "mono16", "<u2")).max() for gain in (1, 0.25, 2, 1)
+    ]
+    assert brightest == [255, 63, 127, 63]

@@ -9,6 +9,7 @@ import subprocess
 import time
 from pathlib import Path
 
+import cv2
 import numpy as np
 import pytest
 
@@ -18,20 +19,30 @@ pytest.importorskip("vision_msgs", reason="vision_msgs is not installed")
 
 import rclpy
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
+from geometry_msgs.msg import PoseStamped
 from lifecycle_msgs.srv import GetState
 from rcl_interfaces.srv import GetParameters
 from rclpy.executors import SingleThreadedExecutor
-from sensor_msgs.msg import Image
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import CameraInfo, Image, PointCloud2
+from tf2_msgs.msg import TFMessage
 from vision_msgs.msg import Detection2DArray
 
+from test.robot import Robot
 from test.ros.cameras import SQUARE_TOPS, assert_no_crosstalk, picture
+from test.ros.rig import figures
 from vot_tracking.boxes import Detections
+from vot_tracking.geometry.camera import Calibration
+from vot_tracking.messages.context import camera_info_message, transform_message
 from vot_tracking.messages.detections import detections_message
-from vot_tracking.messages.factory import seconds
+from vot_tracking.messages.factory import make_header, seconds
 from vot_tracking.messages.images import image_message
+from vot_tracking.ros.factory import FACTORY
+from vot_tracking.ros.inlet import Delivery
 
 TRACKING = ["ros2", "launch", "vot_tracking", "tracking.launch.py"]
 REPLAY = ["ros2", "launch", "vot_tracking", "replay.launch.py"]
+ROBOT = ["ros2", "launch", "vot_tracking", "robot.launch.py"]
 NODES = ("detector_node", "tracker_node", "overlay_node")
 PROFILE_VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
 TIMEOUT = 60.0
@@ -249,6 +260,54 @@ def test_replay_loops_over_recorded_detections_at_the_given_rate(rig, observer, 
     ):
         rig.wait(lambda: any(np.diff([item.header.stamp.sec for item in answers]) < 0), TIMEOUT)
         assert not observer.parameter(f"{rig.namespace}/tracker_node", "use_sim_time").bool_value
+
+
+def test_a_robot_gets_obstacles_from_its_image_topic_alone(rig, data):
+    """The camera is on a namespaced robot that drives, and sends what usb_cam would."""
+    folder = Path(os.environ.get("VOT_MODELS", "~/.cache/vot_tracking")).expanduser()
+    if not (folder / "yolox_nano.onnx").exists():
+        pytest.skip("yolox_nano.onnx is not in VOT_MODELS or the cache")
+    video, create = (
+        cv2.VideoCapture(str(data / "videos" / "following.mp4")),
+        rig.node.create_publisher,
+    )
+    width, height = int(video.get(3)), int(video.get(4))
+    K = (0.8 * width, 0, width / 2, 0, 0.8 * width, height / 2, 0, 0, 1)
+    camera = create(Image, "usb/image_raw", qos_profile_sensor_data)
+    info, tf = (
+        create(CameraInfo, "usb/camera_info", qos_profile_sensor_data),
+        create(TFMessage, "tf", 100),
+    )
+    static = create(TFMessage, "tf_static", Delivery(latched=True).profile(1))
+    static.publish(transform_message(FACTORY, Robot(camera_height=0.8).mount()))
+    clouds, goals = rig.collect(PointCloud2, "obstacles"), rig.collect(PoseStamped, "target")
+    started = time.time()
+
+    def frame():
+        now = time.time()
+        tf.publish(transform_message(FACTORY, Robot(x=0.2 * (now - started)).odometry(now)))
+        info.publish(
+            camera_info_message(FACTORY, Calibration(width, height, K, frame_id="optical"))
+        )
+        camera.publish(
+            image_message(FACTORY, make_header(FACTORY, now, "optical"), video.read()[1])
+        )
+
+    arguments = ("image_topic:=usb/image_raw", f"namespace:={rig.namespace}", "tf_topic:=tf")
+    with launched(*arguments, command=ROBOT):
+        rig.wait(lambda: goals and sum(cloud.width > 0 for cloud in clouds) > 10, TIMEOUT, frame)
+        provider = figures(rig.status("detector_node", meanwhile=frame))["provider"]
+    assert provider.startswith(("CPU", "OpenCV", "CUDA", "Tensorrt"))
+
+
+def test_the_robots_own_parameters_go_on_top(observer, tmp_path):
+    (tmp_path / "p.yaml").write_text(
+        "/**/tracker_node:\n  ros__parameters:\n    target.class_name: dog\n"
+    )
+    with launched("tracker_only:=true", f"params_file:={tmp_path / 'p.yaml'}", command=ROBOT):
+        assert observer.parameter("/tracker_node", "target.class_name").string_value == "dog"
+        assert observer.parameter("/tracker_node", "target.when_lost").string_value == "wait"
+        observer.wait_for_state("/overlay_node", "active")
 
 
 @pytest.mark.parametrize(

@@ -18,8 +18,8 @@ from vision_msgs.msg import Detection2DArray, Detection3DArray
 from visualization_msgs.msg import Marker, MarkerArray
 
 from test.robot import CALIBRATION, HEIGHT, WIDTH, Robot, person, weaving
-from test.ros.messages import camera_info_message, transform_message
 from test.ros.rig import figures
+from vot_tracking.messages.context import camera_info_message, transform_message
 from vot_tracking.messages.detections import detections_message
 from vot_tracking.messages.factory import make_header
 from vot_tracking.ros.factory import FACTORY
@@ -39,22 +39,24 @@ OUTPUTS = {
 class Driver:
     """Publishes what a robot would, and collects every output."""
 
-    def __init__(self, rig, **parameters):
+    def __init__(self, rig, arguments=(), **parameters):
         self.rig = rig
         latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         create = rig.node.create_publisher
         static = create(TFMessage, "tf_static", latched)
-        static.publish(TFMessage(transforms=[transform_message(Robot().mount())]))
+        static.publish(transform_message(FACTORY, Robot().mount()))
         self.tf, self.info = create(TFMessage, "tf", 100), create(CameraInfo, "camera_info", 10)
         self.detections = create(Detection2DArray, "detections", 10)
         self.got = {topic: rig.collect(kind, topic, 2000) for topic, kind in OUTPUTS.items()}
-        rig.start("tracker_node", parameters, ["-r", "/tf:=tf", "-r", "/tf_static:=tf_static"])
+        rig.start(
+            "tracker_node", parameters, ["-r", "/tf:=tf", "-r", "/tf_static:=tf_static", *arguments]
+        )
         self.stamp = 100.0
 
     def connect(self):
         def empty_frame():
             self.stamp += 0.001
-            self.info.publish(camera_info_message(CALIBRATION))
+            self.info.publish(camera_info_message(FACTORY, CALIBRATION))
             self.move(Robot(), self.stamp)
             self.see(Robot().detect([]), self.stamp)
 
@@ -62,7 +64,7 @@ class Driver:
         self.rig.wait(lambda: all(always), meanwhile=empty_frame)
 
     def move(self, robot, stamp):
-        self.tf.publish(TFMessage(transforms=[transform_message(robot.odometry(stamp))]))
+        self.tf.publish(transform_message(FACTORY, robot.odometry(stamp)))
 
     def see(self, found, stamp):
         message = detections_message(FACTORY, make_header(FACTORY, stamp, "optical"), found)
@@ -192,7 +194,7 @@ def test_without_calibration_or_transform_image_tracks_go_on_and_the_gap_is_name
 
     status = rig.status("tracker_node", lambda status: "metres" in status.message, frame)
     assert f"{rig.namespace}/camera_info" in status.message
-    driver.info.publish(camera_info_message(CALIBRATION))
+    driver.info.publish(camera_info_message(FACTORY, CALIBRATION))
     status = rig.status("tracker_node", lambda status: "transform" in status.message, frame)
     assert "'optical' with 'odom'" in figures(status)["tracks in metres"]
     assert driver.got["tracks"][-1].detections

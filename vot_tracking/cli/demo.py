@@ -12,7 +12,7 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.cli.options import add_pipeline_options, parameter_values, print_warnings
-from vot_tracking.drawing.annotator import Annotator
+from vot_tracking.drawing.picture import Picture
 from vot_tracking.errors import OutputError
 from vot_tracking.evaluation.scene import DemoScene
 from vot_tracking.interruption import INTERRUPTED, stop_request
@@ -20,16 +20,21 @@ from vot_tracking.io.inputs import open_input
 from vot_tracking.io.outputs import check_outputs, replacing
 from vot_tracking.io.source import Source
 from vot_tracking.io.writers import VideoFile
-from vot_tracking.pipeline import Pipeline
+from vot_tracking.node_parameters import OverlayNodeParameters
+from vot_tracking.pipeline import Pipeline, select
 from vot_tracking.tracking.tracks import Tracks
 
-Playback = Generator[tuple[Tracks, Array], None, None]
+Playback = Generator[tuple[Tracks, Array, bool], None, None]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the subcommand's arguments."""
     parser.add_argument(
-        "video", type=Path, nargs="?", metavar="VIDEO", help="by default a generated scene"
+        "video",
+        type=Path,
+        nargs="?",
+        metavar="VIDEO",
+        help="or a bag; by default a generated scene",
     )
     parser.add_argument(
         "-o",
@@ -54,26 +59,33 @@ def run(options: argparse.Namespace) -> int:
     source = (
         open_input(options.video, fps=options.fps, needs_images=True)
         if options.video
-        else DemoScene()
+        else DemoScene(metric=True)
     )
+    values = {"view_from_above": source.has_calibration and source.has_transforms, **values}
     playback = _choose_playback(source, values, use_ros=not options.no_ros)
-    next_report, frames, last_id = -math.inf, 0, 0
+    next_report, frames, blind_frames, ids = -math.inf, 0, 0, set[int]()
     with (
         stop_request() as stop,
         replacing(options.output) as path,
         closing(VideoFile(path, source.rate)) as video,
         closing(playback),
     ):
-        for tracks, annotated in playback:
+        for tracks, annotated, blind in playback:
             video.write(annotated)
             if len(tracks) and tracks.stamp >= next_report:
                 print(_describe(tracks, frames / source.rate), flush=True)
                 next_report = tracks.stamp + 0.999
-            frames, last_id = frames + 1, tracks.ids.max(initial=last_id)
+            frames, blind_frames = frames + 1, blind_frames + blind
+            ids.update(tracks.ids.tolist())
             if stop.is_set():
                 break
+    if blind_frames > frames / 10:
+        advice = "; if the camera moves, add --detector onnx" * (values.get("detector") != "onnx")
+        source.warnings.append(
+            f"the detector was blind in {blind_frames} of {frames} frames{advice}"
+        )
     print_warnings(source.warnings)
-    print(f"{frames} frames, {last_id} tracks. Saved {options.output}")
+    print(f"{frames} frames, {len(ids)} tracks. Saved {options.output}")
     return INTERRUPTED if stop.is_set() else 0
 
 
@@ -87,10 +99,10 @@ def _choose_playback(source: Source, values: dict[str, Any], *, use_ros: bool) -
         return play_through_nodes(source, values)
     reason = f"ROS 2 is not available (no {missing[0]}). " if use_ros else ""
     print(f"{reason}Running the same pipeline in one process.")
-    annotator = Annotator()
+    picture = Picture(select(OverlayNodeParameters, values), pipeline.tracking.parameters.obstacles)
     return (
-        (r.tracks, annotator.draw(frame.require_image(), r.tracks))
-        for frame, r in pipeline.run(source)
+        (result.tracks, picture.draw(frame.require_image(), result), result.blind)
+        for frame, result in pipeline.run(source)
     )
 
 

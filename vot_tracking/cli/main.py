@@ -8,11 +8,11 @@ from typing import NoReturn
 
 import cv2
 
-from vot_tracking.cli import demo, evaluate, replay, track
+from vot_tracking.cli import demo, evaluate, model, replay, track
 from vot_tracking.errors import VotError
 from vot_tracking.interruption import INTERRUPTED
 
-COMMANDS = {"track": track, "demo": demo, "evaluate": evaluate, "replay": replay}
+COMMANDS = {"track": track, "demo": demo, "evaluate": evaluate, "replay": replay, "model": model}
 
 
 class _Parser(argparse.ArgumentParser):

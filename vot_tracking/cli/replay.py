@@ -1,9 +1,10 @@
-"""``vot-tracking replay``: publish a video or a bag live, with /clock; needs ROS."""
+"""``vot-tracking replay``: publish a video, a camera or a bag live, with /clock; needs ROS."""
 
 import argparse
+import functools
 import importlib.util
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,7 @@ from vot_tracking.io.bags.files import is_bag, require_bags
 from vot_tracking.io.inputs import open_input
 from vot_tracking.io.mot import MotSource
 from vot_tracking.io.source import Skipped
+from vot_tracking.io.streams import file_or_stream
 
 if TYPE_CHECKING:
     from vot_tracking.ros.replay import Event
@@ -21,7 +23,9 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the subcommand's arguments."""
-    parser.add_argument("input", type=Path, metavar="INPUT", help="anything that 'track' reads")
+    parser.add_argument(
+        "input", type=file_or_stream, metavar="INPUT", help="anything that 'track' reads"
+    )
     parser.add_argument(
         "--topic",
         metavar="NAME",
@@ -48,10 +52,12 @@ def run(options: argparse.Namespace) -> int:
     from vot_tracking.ros.replay import Player
 
     warnings: list[str] = []
-    opener = _open_bag if options.input.exists() and is_bag(options.input) else _open_frames
-    topics, events = opener(options, warnings)
-    print("publishing " + ", ".join(topics), flush=True)
-    with stop_request() as stop, closing(Player(topics, stop.is_set)) as player:
+    recorded = isinstance(options.input, Path) and options.input.exists() and is_bag(options.input)
+    with stop_request() as stop, ExitStack() as stack:
+        opener = _open_bag if recorded else functools.partial(_open_frames, stopped=stop.is_set)
+        topics, events = opener(options, warnings)
+        print("publishing " + ", ".join(topics), flush=True)
+        player = stack.enter_context(closing(Player(topics, stop.is_set)))
         main = next(iter(topics))
         if not player.await_subscriber(main, options.wait) and options.wait:
             print_warnings([f"nobody subscribes to {main}"])
@@ -64,13 +70,13 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _open_frames(
-    options: argparse.Namespace, warnings: list[str]
+    options: argparse.Namespace, warnings: list[str], stopped: Callable[[], bool]
 ) -> tuple[dict[str, str], "Iterator[Event]"]:
     from vot_tracking.ros.replay import frame_events
 
     source = open_input(options.input, fps=options.fps)
     warnings += source.warnings
-    source.warnings = warnings
+    source.warnings, source.stopped = warnings, stopped
     boxes = isinstance(source, MotSource)
     topic = options.topic or ("detections" if boxes else "image")
     kind = "vision_msgs/msg/Detection2DArray" if boxes else "sensor_msgs/msg/Image"

@@ -3,6 +3,7 @@
 import argparse
 import time
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 
 from tqdm import tqdm
@@ -21,6 +22,7 @@ from vot_tracking.io.inputs import open_input
 from vot_tracking.io.mot import MotSource
 from vot_tracking.io.outputs import check_outputs, open_outputs
 from vot_tracking.io.source import Source
+from vot_tracking.io.streams import Stream, file_or_stream
 from vot_tracking.io.writers import Writer, WriterOptions
 from vot_tracking.node_parameters import OverlayNodeParameters
 from vot_tracking.pipeline import Pipeline, select
@@ -30,9 +32,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the subcommand's arguments."""
     parser.add_argument(
         "input",
-        type=Path,
+        type=file_or_stream,
         metavar="INPUT",
-        help="a video, an image folder, a MOT detection file, a MOT sequence folder or a bag",
+        help="a video, an image folder, a MOT detection file or sequence folder, a bag, "
+        "a camera's number or device, or a stream's URL",
     )
     parser.add_argument(
         "-o",
@@ -57,8 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     """Track the input, write the outputs and print a summary."""
     values = parameter_values(options)
-    parts = options.input.iterdir() if options.input.is_dir() and is_bag(options.input) else ()
-    check_outputs(options.output, inputs=[options.input, options.input / "det" / "det.txt", *parts])
+    check_outputs(options.output, inputs=_input_files(options.input))
     pipeline = Pipeline(
         values,
         calibration=options.camera and read_calibration_file(options.camera),
@@ -79,12 +81,13 @@ def run(options: argparse.Namespace) -> int:
     writer_options = WriterOptions(
         source.rate,
         source.extent if isinstance(source, MotSource) else WriterOptions.blank_size,
-        select(OverlayNodeParameters, values).trail_time,
+        select(OverlayNodeParameters, values),
         pipeline.is_metric(source),
         pipeline.tracking.parameters.obstacles,
     )
     started = time.perf_counter()
     with stop_request() as stop, open_outputs(options.output, writer_options) as writers:
+        source.stopped = stop.is_set
         frames, tracks = _track(pipeline, source, writers, stop.is_set)
 
     warnings = [*source.warnings, *pipeline.warnings()]
@@ -97,11 +100,21 @@ def run(options: argparse.Namespace) -> int:
     print_warnings(warnings)
     speed = frames / (time.perf_counter() - started)
     print(*source.notes, f"{frames} frames, {tracks} tracks, {speed:.0f} frames/s", sep="\n")
-    for name, value in pipeline.tracking.figures().items():
+    for name, value in (
+        pipeline.detection.detector.figures() | pipeline.tracking.figures()
+    ).items():
         print(f"  {name}: {value}")
     written = ", ".join(map(str, options.output))
     print(f"wrote {written}" if written else "nothing written; add -o FILE")
     return INTERRUPTED if stop.is_set() else 0
+
+
+def _input_files(source: Path | Stream) -> list[Path]:
+    """What no output may replace."""
+    if isinstance(source, Stream):
+        return []
+    parts = source.iterdir() if source.is_dir() and is_bag(source) else ()
+    return [source, source / "det" / "det.txt", *parts]
 
 
 def _track(
@@ -109,8 +122,9 @@ def _track(
 ) -> tuple[int, int]:
     """Return the numbers of frames and of tracks."""
     frames, ids = 0, set[int]()
-    with tqdm(total=source.length, unit=" frames", leave=False, disable=None) as progress:
-        for frame, result in pipeline.run(source):
+    progress = tqdm(total=source.length, unit=" frames", leave=False, disable=None)
+    with progress, closing(pipeline.run(source)) as results:
+        for frame, result in results:
             for writer in writers:
                 writer.write(frame, result)
             frames += 1

@@ -11,6 +11,8 @@ class Detector(ABC):
 
     remembers = True
     """Whether it learns from the images, and so must be built anew when time starts again."""
+    concurrent = False
+    """Whether several threads may give it images at once, in any order."""
     process_noise = 0.0
     """The tracker's latest Q̂, set from outside."""
     warning = ""
@@ -23,3 +25,7 @@ class Detector(ABC):
     def mask(self) -> Array | None:
         """The latest image's foreground as (H, W) uint8, if the detector has one."""
         return None
+
+    def figures(self) -> dict[str, str]:
+        """What the diagnostics should say of it."""
+        return {}

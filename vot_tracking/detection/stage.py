@@ -35,8 +35,11 @@ class DetectionStage:
         if self.detector.remembers:
             self.detector = make_detector(self.parameters)
 
-    def detect(self, image: Array, stamp: float) -> Detections:
-        """Search one image. A late one gives nothing, and a repeated one what it gave before."""
+    def detect(self, image: Array, stamp: float, ready: Detections | None = None) -> Detections:
+        """Search one image. A late one gives nothing, and a repeated one what it gave before.
+
+        `ready` is what a `concurrent` detector has found in it ahead of time.
+        """
         check_image_size(image.shape[1], image.shape[0])
         arrival, frames = self._timeline.admit(stamp, (image, stamp))
         if arrival is Arrival.STALE:
@@ -44,7 +47,7 @@ class DetectionStage:
         if arrival is Arrival.RESTART:
             self.restart()
         for frame in frames:
-            self._latest = self.detector.detect(*frame)
+            self._latest = self.detector.detect(*frame) if ready is None else ready
         self.blindness = (
             "" if len(self._latest) else self.detector.warning or _exposure_fault(image)
         )

@@ -1,16 +1,14 @@
 """Running several filters over one reading of an input."""
 
-import dataclasses
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from vot_tracking.detection.stage import DetectionStage
-from vot_tracking.errors import InputError
 from vot_tracking.io.source import Frame, Source
 from vot_tracking.node_parameters import DetectorNodeParameters
-from vot_tracking.pipeline import Pipeline, select
+from vot_tracking.pipeline import Pipeline, detected, select
 from vot_tracking.tracking.tracks import Tracks
 
 
@@ -48,7 +46,7 @@ def run_filters(
     parameters = select(DetectorNodeParameters, values)
     frames, troubles = source.frames(), Counter[str]()
     if parameters.detector != "background" or parameters.background.threshold_mode != "adaptive":
-        frames = _detected(frames, DetectionStage(parameters), troubles)
+        frames = detected(source, DetectionStage(parameters), troubles)
         # The pipelines' own detectors stay idle, so they need not each load a network.
         values = {**values, "detector": "background"}
     pipelines = [Pipeline({**values, "filter": name}) for name in filters]
@@ -88,19 +86,3 @@ def _shared(frames: Iterator[Frame], readers: int) -> list[Iterator[Frame]]:
             yield own.popleft()
 
     return [read(queue) for queue in queues]
-
-
-def _detected(
-    frames: Iterator[Frame], stage: DetectionStage, troubles: Counter[str]
-) -> Iterator[Frame]:
-    for frame in frames:
-        if frame.detections is not None:
-            yield frame
-            continue
-        try:
-            detections = stage.detect(frame.require_image(), frame.stamp)
-        except InputError as error:
-            raise InputError(f"frame {frame.number}: {error}") from error
-        if stage.detector.warning:
-            troubles[stage.detector.warning] += 1
-        yield dataclasses.replace(frame, detections=detections)

@@ -7,10 +7,17 @@ import cv2
 import numpy as np
 
 from vot_tracking.arrays import Array
+from vot_tracking.geometry.camera import Calibration
+from vot_tracking.geometry.transforms import Transform
 from vot_tracking.io.source import Frame, Source
 
 WIDTH, HEIGHT = 640, 360
 PILLAR = (296, 40, 344, 262)
+CALIBRATION = Calibration(
+    WIDTH, HEIGHT, (500.0, 0, WIDTH / 2, 0, 500.0, -100 / 3, 0, 0, 1), frame_id="optical"
+)
+POSE = Transform("odom", "optical", (0.0, 0.0, 1.75 / 0.3), (-0.5, 0.5, -0.5, 0.5))
+"""A level camera whose horizon lies above the image, and to which the walkers are 1.75 m tall."""
 
 
 class Walker(NamedTuple):
@@ -41,10 +48,11 @@ WALKERS = (
 class DemoScene(Source):
     """The scene of the demo and the tests, with sensor noise."""
 
-    def __init__(self, duration: float = 12.0, rate: float = 20.0) -> None:
+    def __init__(self, duration: float = 12.0, rate: float = 20.0, *, metric: bool = False) -> None:
         """`duration` is in seconds. The same arguments give the same images."""
         super().__init__()
         self.rate, self.length = rate, round(duration * rate)
+        self.has_calibration = self.has_transforms = metric
 
     def frames(self) -> Iterator[Frame]:
         """Render each frame."""
@@ -61,7 +69,8 @@ class DemoScene(Source):
                 else:
                     _draw_person(image, walker, stamp)
             noisy = image + grain[random.integers(64) :][:HEIGHT]
-            yield Frame(index + 1, stamp, noisy.clip(0, 255).astype(np.uint8))
+            context = (CALIBRATION, POSE) * self.has_calibration
+            yield Frame(index + 1, stamp, noisy.clip(0, 255).astype(np.uint8), context=context)
 
 
 def _backdrop(random: np.random.Generator) -> Array:

@@ -15,6 +15,9 @@ class GeometryParameters(Parameters):
     ground_frame: str = parameter(
         "base_footprint", "The ground is this frame's z = 0; where TF lacks it, the fixed frame's."
     )
+    camera_frame: str = parameter(
+        "", "The camera's optical frame, in place of the one that its messages name."
+    )
     camera_height: float = parameter(
         0.0, "The camera's height above the ground; 0 takes it from TF.", unit="m", limits=(0, 1000)
     )

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from vot_tracking.arrays import Array
 from vot_tracking.errors import InputError
 from vot_tracking.geometry.camera import Calibration, Camera
+from vot_tracking.geometry.optical_frame import optical_in
 from vot_tracking.geometry.parameters import GeometryParameters
 from vot_tracking.geometry.transforms import (
     IDENTITY,
@@ -23,6 +25,8 @@ from vot_tracking.timeline import SAME_INSTANT
 DEPTH_TOLERANCE = 0.05
 """Seconds by which a depth image may differ from the detections."""
 KEPT_DEPTHS = 30
+BASE_FRAME = "base_link"
+"""Where a robot is that has no `ground_frame`."""
 BLIND_HOLD = 0.25
 """Seconds for which blindness is taken to go on, since its notices race the detections."""
 
@@ -58,6 +62,9 @@ def ground_below(
         raise UnavailableError(f"z of {base!r} does not point up in {fixed!r}")
     height = parameters.camera_height or float((sensor - pose.translation) @ up)
     robot = pose.translation if has_base and base != fixed else sensor
+    if not has_base and transforms.connects(fixed, BASE_FRAME):
+        with suppress(UnavailableError):
+            robot = transforms.lookup(fixed, BASE_FRAME, stamp).translation
     return Ground(fixed, robot - ((robot - sensor) @ up + height) * up, up), height
 
 
@@ -68,7 +75,7 @@ class Surroundings:
         """Start with nothing known."""
         self.transforms = TransformTree()
         self.calibration: Calibration | None = None
-        self.depth_problem = ""
+        self.depth_problem = self.frame_problem = ""
         self._cameras: dict[bool, Camera] = {}
         self._depths: deque[DepthFrame] = deque(maxlen=KEPT_DEPTHS)
         self._blind_stamps: deque[float] = deque(maxlen=KEPT_DEPTHS)
@@ -100,8 +107,11 @@ class Surroundings:
             camera = self._camera(self.calibration, rectified=parameters.rectified)
         except InputError as error:
             raise UnavailableError(f"camera_info is unusable: {error}") from error
-        fixed, optical = parameters.fixed_frame, self.calibration.frame_id or frame_id
-        pose = self.transforms.lookup(fixed, optical, stamp) @ Pose(translation=camera.centre)
+        fixed = parameters.fixed_frame
+        optical = parameters.camera_frame or self.calibration.frame_id or frame_id
+        pose = self.transforms.lookup(fixed, optical, stamp)
+        inner, self.frame_problem = optical_in(optical, pose, self.transforms)
+        pose = pose @ inner @ Pose(translation=camera.centre)
         ground, height = ground_below(pose.translation, self.transforms, stamp, parameters)
         if height < 0.01:
             raise UnavailableError(
@@ -109,7 +119,8 @@ class Surroundings:
             )
         if not -0.999 < pose.rotation[:, 2] @ ground.up < 0.75:
             raise UnavailableError(
-                f"{optical!r} looks up, or straight down; is it an optical frame, with z forward?"
+                f"{optical!r} looks up, or straight down; is it an optical frame, with z forward? "
+                "If not, name that in camera_frame"
             )
         return View(camera, pose, ground, height, not self.transforms.is_rigid(fixed, optical))
 

@@ -167,6 +167,17 @@ class TransformTree:
         """Whether the two frames are in one tree."""
         return self._ancestry(first)[-1] == self._ancestry(second)[-1]
 
+    def fixed_below(self, frame: str) -> dict[str, Pose]:
+        """The pose in `frame` of each that is bolted to it, children before grandchildren."""
+        poses = {frame.lstrip("/"): IDENTITY}
+        while found := {
+            child: poses[link.parent] @ link.static
+            for child, link in self._links.items()
+            if link.static and link.parent in poses and child not in poses
+        }:
+            poses |= found
+        return poses
+
     def is_rigid(self, first: str, second: str) -> bool:
         """Whether only static transforms lie between two connected frames."""
         return all(

@@ -15,6 +15,7 @@ from vot_tracking.io.tables import read_table
 from vot_tracking.io.text import read_text
 from vot_tracking.io.video import list_images
 from vot_tracking.messages.compression import decode_file
+from vot_tracking.messages.levels import Levels
 from vot_tracking.tracking.tracks import Tracks
 
 MAX_FRAME = 10_000_000
@@ -145,9 +146,10 @@ class MotSource(Source):
 
     def frames(self) -> Iterator[Frame]:
         """Every frame from 1, also those without detections."""
+        levels = Levels()
         for index in range(self.length or 0):
             rows = self._table.rows(index + 1)
             detections = Detections(self._table.boxes[rows], self._table.scores[rows])
             has_image = index < len(self._images)
-            image = decode_file(self._images[index].read_bytes()) if has_image else None
+            image = decode_file(self._images[index].read_bytes(), levels) if has_image else None
             yield Frame(index + 1, index / self.rate, image, detections)

@@ -1,7 +1,7 @@
 """What every input provides: frames in order."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from vot_tracking.arrays import Array
@@ -59,6 +59,10 @@ class Source(ABC):
         """Frames a second."""
         self.image_size: tuple[int, int] | None = None
         """Width and height, if known although frames have no image."""
+        self.live = False
+        """Whether frames come as they happen, stamped with the time of day."""
+        self.stopped: Callable[[], bool] = lambda: False
+        """Asked by a source that has to wait."""
         self.passed_over_images = False
         """Whether the input has images that its frames do not carry."""
         self.has_calibration = self.has_transforms = False

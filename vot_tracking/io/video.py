@@ -9,6 +9,7 @@ import cv2
 from vot_tracking.errors import InputError
 from vot_tracking.io.source import Frame, Skipped, Source
 from vot_tracking.messages.compression import decode_file
+from vot_tracking.messages.levels import Levels
 
 IMAGE_SUFFIXES = frozenset(
     (".bmp", ".jpeg", ".jpg", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp")
@@ -18,11 +19,15 @@ IMAGE_SUFFIXES = frozenset(
 class VideoSource(Source):
     """Any video that OpenCV reads, taken to have a constant frame rate."""
 
-    def __init__(self, path: Path, fps: float | None) -> None:
-        """Open the file and read its first frame, so that a bad one fails here."""
+    def __init__(
+        self, path: object, fps: float | None, capture: cv2.VideoCapture | None = None
+    ) -> None:
+        """Open the file, unless its `capture` is given, and read the first frame."""
         super().__init__()
         self._path = path
-        self._capture = cv2.VideoCapture(str(path.absolute()))
+        self._capture = (
+            cv2.VideoCapture(str(Path(str(path)).absolute())) if capture is None else capture
+        )
         readable, self._first = self._capture.read()
         if not readable:
             raise InputError(f"{path} is not a video that OpenCV can read")
@@ -74,10 +79,10 @@ class ImageFolderSource(Source):
 
     def frames(self) -> Iterator[Frame]:
         """Decode each image in turn."""
-        skipped = Skipped("image(s)")
+        skipped, levels = Skipped("image(s)"), Levels()
         for index, path in enumerate(self._paths):
             try:
-                image = decode_file(path.read_bytes())
+                image = decode_file(path.read_bytes(), levels)
             except (InputError, OSError) as error:
                 skipped.add(f"of {path}: {error}")
                 continue

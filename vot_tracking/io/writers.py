@@ -10,12 +10,13 @@ import cv2
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.drawing.annotator import Annotator
+from vot_tracking.drawing.picture import Picture
 from vot_tracking.errors import OutputError
 from vot_tracking.io.mot import format_mot
 from vot_tracking.io.source import Frame
 from vot_tracking.messages.columns import pixel_columns, world_columns
 from vot_tracking.navigation.parameters import ObstacleParameters
+from vot_tracking.node_parameters import OverlayNodeParameters
 from vot_tracking.stage import Result
 from vot_tracking.tracking.tracks import Tracks
 
@@ -27,7 +28,7 @@ class WriterOptions:
     rate: float
     blank_size: tuple[int, int] = (640, 480)
     """Width and height of the video when the input has no images."""
-    trail_time: float = 2.0
+    overlay: OverlayNodeParameters = field(default_factory=OverlayNodeParameters)
     metric: bool = False
     """Whether the input has a calibration and transforms."""
     obstacles: ObstacleParameters = field(default_factory=ObstacleParameters)
@@ -127,13 +128,13 @@ class AnnotatedVideoWriter(Writer):
     def __init__(self, path: Path, options: WriterOptions) -> None:
         """The file is created with the first frame."""
         self._video = VideoFile(path, options.rate)
-        self._annotator = Annotator(options.trail_time)
+        self._picture = Picture(options.overlay, options.obstacles)
         self._blank = np.full(options.blank_size[::-1], 48, dtype=np.uint8)
 
     def write(self, frame: Frame, result: Result) -> None:
         """Add the annotated image."""
         image = self._blank if frame.image is None else frame.image
-        self._video.write(self._annotator.draw(image, result.tracks))
+        self._video.write(self._picture.draw(image, result))
 
     def close(self) -> None:
         """Complete the file."""

@@ -9,11 +9,13 @@ import numpy as np
 from vot_tracking.arrays import Array
 from vot_tracking.errors import InputError
 from vot_tracking.limits import check_image_size
+from vot_tracking.messages.levels import Levels
 
 
-def decode_file(data: Any) -> Array:
-    """The bytes of a JPEG, PNG or other image file."""
-    image = eight_bit(decompress(data))
+def decode_file(data: Any, levels: Levels, *, mosaic: bool = False) -> Array:
+    """The bytes of a JPEG, PNG or other image file, which may hold a Bayer `mosaic`."""
+    samples = decompress(data)
+    image = levels.eight_bit(samples, grey=samples.ndim == 2 and not mosaic)
     if image.ndim == 3 and image.shape[2] == 4:
         return cv2.cvtColor(image, cv2.COLOR_BGRA2BGR)
     return image
@@ -50,10 +52,3 @@ def _declared_size(payload: bytes) -> tuple[int, int] | None:
             return width, height
         position += 2 + length
     return None
-
-
-def eight_bit(image: Array) -> Array:
-    """The upper eight bits of each sample."""
-    if image.dtype.kind != "u" or image.dtype.itemsize > 2:
-        raise InputError(f"images with {image.dtype} samples are not supported")
-    return image if image.dtype.itemsize == 1 else (image >> 8).astype(np.uint8)

@@ -7,7 +7,7 @@ from vot_tracking.geometry.camera import Calibration
 from vot_tracking.geometry.surroundings import Blindness, DepthFrame
 from vot_tracking.geometry.transforms import Transform
 from vot_tracking.messages.depth import decode_depth
-from vot_tracking.messages.factory import seconds
+from vot_tracking.messages.factory import MessageFactory, make_header, seconds
 
 
 def read_camera_info(message: Any) -> Calibration:
@@ -50,3 +50,29 @@ def read_depth(message: Any) -> DepthFrame:
 def read_blindness(header: Any) -> Blindness:
     """The `Header` of an image in which the detector could not see."""
     return Blindness(seconds(header.stamp))
+
+
+def camera_info_message(factory: MessageFactory, calibration: Calibration) -> Any:
+    """What `read_camera_info` reads, for a live topic."""
+    message = factory.new("sensor_msgs/msg/CameraInfo")
+    message.header.frame_id = calibration.frame_id
+    message.width, message.height = calibration.width, calibration.height
+    message.distortion_model, message.d = calibration.model, list(map(float, calibration.D))
+    message.k[:], message.p[: len(calibration.P)] = calibration.K, calibration.P
+    message.binning_x, message.binning_y = calibration.binning
+    roi = message.roi
+    roi.x_offset, roi.y_offset, roi.width, roi.height = calibration.roi
+    return message
+
+
+def transform_message(factory: MessageFactory, transform: Transform) -> Any:
+    """A `TFMessage` of one transform."""
+    item = factory.new("geometry_msgs/msg/TransformStamped")
+    item.header = make_header(factory, transform.stamp or 0.0, transform.parent)
+    item.child_frame_id = transform.child
+    shift, turn = item.transform.translation, item.transform.rotation
+    shift.x, shift.y, shift.z = map(float, transform.translation)
+    turn.x, turn.y, turn.z, turn.w = map(float, transform.rotation)
+    message = factory.new("tf2_msgs/msg/TFMessage")
+    message.transforms.append(item)
+    return message

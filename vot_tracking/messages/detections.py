@@ -10,25 +10,41 @@ from vot_tracking.limits import check_detection_count
 from vot_tracking.messages.factory import MessageFactory, seconds
 from vot_tracking.tracking.tracks import Tracks
 
+DETECTIONS = ("vision_msgs/msg/Detection2DArray", "yolo_msgs/msg/DetectionArray")
+"""The types that `read_detections` takes."""
+
 
 def read_detections(message: Any) -> Detections:
-    """A `Detection2DArray`. The best hypothesis counts; with none, the box is trusted."""
+    """A `Detection2DArray`, or yolo_ros's `DetectionArray`."""
     check_detection_count(len(message.detections))
     boxes, scores, classes = [], [], []
     for detection in message.detections:
         box = detection.bbox
-        # ROS 1's messages have neither `position` nor `hypothesis`, and number their classes.
+        # ROS 1's messages have no `position`.
         centre = getattr(box.center, "position", box.center)
-        boxes.append((centre.x, centre.y, box.size_x, box.size_y))
-        hypotheses = [getattr(result, "hypothesis", result) for result in detection.results]
-        best = max(hypotheses, key=_rank, default=None)
-        scores.append(1.0 if best is None else best.score)
-        classes.append(
-            "" if best is None else best.class_id if hasattr(best, "class_id") else str(best.id)
-        )
+        if hasattr(detection, "class_name"):
+            boxes.append((centre.x, centre.y, box.size.x, box.size.y))
+            score, name = detection.score, detection.class_name or str(detection.class_id)
+        else:
+            boxes.append((centre.x, centre.y, box.size_x, box.size_y))
+            score, name, _ = best_result(detection.results)
+        scores.append(score)
+        classes.append(name)
     with np.errstate(invalid="ignore", over="ignore"):
         corners = cornered(np.array(boxes, dtype=float).reshape(-1, 4))
     return Detections(corners, np.array(scores, dtype=float), np.array(classes, dtype=object))
+
+
+def best_result(results: Any) -> tuple[float, str, Any]:
+    """The score, the class and the result that scores best. With none, the box is trusted."""
+    # ROS 1's messages have no `hypothesis`, and number their classes.
+    best = max(
+        results, key=lambda result: _rank(getattr(result, "hypothesis", result)), default=None
+    )
+    if best is None:
+        return 1.0, "", None
+    found = getattr(best, "hypothesis", best)
+    return found.score, found.class_id if hasattr(found, "class_id") else str(found.id), best
 
 
 def _rank(hypothesis: Any) -> float:

@@ -34,3 +34,45 @@ MESSAGE_FIELDS: dict[str, str] = {
     "tf2_msgs/msg/TFMessage": "geometry_msgs/TransformStamped[] transforms\n",
 }
 """The ``.msg`` text of each message type."""
+
+_YOLO = {
+    "Point2D": "float64 x; float64 y",
+    "Vector2": "float64 x; float64 y",
+    "Pose2D": "yolo_msgs/Point2D position; float64 theta",
+    "BoundingBox2D": "yolo_msgs/Pose2D center; yolo_msgs/Vector2 size",
+    "BoundingBox3D": "geometry_msgs/Pose center; geometry_msgs/Vector3 size; string frame_id",
+    "Mask": "int32 height; int32 width; yolo_msgs/Point2D[] data",
+    "KeyPoint2D": "int32 id; yolo_msgs/Point2D point; float64 score",
+    "KeyPoint2DArray": "yolo_msgs/KeyPoint2D[] data",
+    "KeyPoint3D": "int32 id; geometry_msgs/Point point; float64 score",
+    "KeyPoint3DArray": "yolo_msgs/KeyPoint3D[] data; string frame_id",
+    "Detection": (
+        "int32 class_id; string class_name; float64 score; string id; "
+        "yolo_msgs/BoundingBox2D bbox; yolo_msgs/BoundingBox3D bbox3d; yolo_msgs/Mask mask; "
+        "yolo_msgs/KeyPoint2DArray keypoints; yolo_msgs/KeyPoint3DArray keypoints3d"
+    ),
+    "DetectionArray": "std_msgs/Header header; yolo_msgs/Detection[] detections",
+}
+_AUTOWARE = {
+    "ObjectClassification": "uint8 label; float32 probability",
+    "Shape": "uint8 type; geometry_msgs/Polygon footprint; geometry_msgs/Vector3 dimensions",
+    "TrackedObjectKinematics": (
+        "geometry_msgs/PoseWithCovariance pose_with_covariance; "
+        "geometry_msgs/TwistWithCovariance twist_with_covariance; "
+        "geometry_msgs/AccelWithCovariance acceleration_with_covariance; "
+        "uint8 orientation_availability; bool is_stationary"
+    ),
+    "TrackedObject": (
+        "unique_identifier_msgs/UUID object_id; float32 existence_probability; "
+        "autoware_perception_msgs/ObjectClassification[] classification; "
+        "autoware_perception_msgs/TrackedObjectKinematics kinematics; "
+        "autoware_perception_msgs/Shape shape"
+    ),
+    "TrackedObjects": "std_msgs/Header header; autoware_perception_msgs/TrackedObject[] objects",
+}
+OPTIONAL_FIELDS: dict[str, str] = {
+    f"{package}/msg/{name}": fields.replace("; ", "\n") + "\n"
+    for package, messages in (("yolo_msgs", _YOLO), ("autoware_perception_msgs", _AUTOWARE))
+    for name, fields in messages.items()
+}
+"""Those of packages that the nodes use where they are installed. Bags and tests need them."""

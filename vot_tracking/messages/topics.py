@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from vot_tracking.arrays import Array
+from vot_tracking.drawing.overhead import Overhead
 from vot_tracking.messages.clouds import cloud_message, points_message
 from vot_tracking.messages.columns import pixel_columns, world_columns
 from vot_tracking.messages.detections import tracks_message
 from vot_tracking.messages.factory import MessageFactory, make_header
+from vot_tracking.messages.images import image_message
 from vot_tracking.messages.markers import MarkerBuilder
 from vot_tracking.messages.world import odometry_messages, target_message, tracks_3d_message
 from vot_tracking.navigation.obstacles import ObstacleGrid
@@ -17,6 +20,7 @@ from vot_tracking.stage import Result
 from vot_tracking.timeline import Arrival
 from vot_tracking.world.tracks import WorldTracks
 
+CLOUDS = ("obstacles", "obstacles_clearing")
 METRIC_TOPICS = {
     "tracks_3d": "vision_msgs/msg/Detection3DArray",
     "odometry": "nav_msgs/msg/Odometry",
@@ -29,6 +33,7 @@ TOPICS = {
     "tracks": "vision_msgs/msg/Detection2DArray",
     "states": "sensor_msgs/msg/PointCloud2",
     "process_noise": "std_msgs/msg/Float64",
+    "overhead": "sensor_msgs/msg/Image",
     **METRIC_TOPICS,
 }
 
@@ -41,21 +46,26 @@ class TopicBuilder:
         self._factory = factory
         self.obstacles = obstacles
         self._grid = ObstacleGrid()
+        self._overhead, self._picture = Overhead(), Overhead().draw(None, (), None)
         self._markers = MarkerBuilder(factory)
 
     def messages(
         self, result: Result, header: Any, number: int, wanted: Callable[[str], bool]
     ) -> Iterator[tuple[str, Any]]:
         """Topic and message pairs for the `number`th input, which had this `header`."""
+        clouds = self._clouds(result) if any(map(wanted, (*CLOUDS, "overhead"))) else None
+        # First, so that the overlay has it when the tracks come.
+        if wanted("overhead"):
+            yield "overhead", image_message(self._factory, header, self._draw(result, clouds))
         if wanted("tracks"):
             yield "tracks", tracks_message(self._factory, header, result.tracks)
         if result.arrival is Arrival.STALE:
             return
         if result.world is not None:
-            exact = header.stamp
-            header = make_header(self._factory, result.tracks.stamp, result.world.ground.frame_id)
-            # A float holds today's time only to 0.2 µs, and synchronisers match stamps exactly.
-            header.stamp = exact if exact.sec or exact.nanosec else header.stamp
+            header = self._in_fixed_frame(header, result.tracks.stamp, result.world)
+        for topic, points in zip(CLOUDS, clouds or (), strict=False):
+            if wanted(topic):
+                yield topic, points_message(self._factory, header, points)
         if wanted("states"):
             yield "states", self._states(result, header, number)
         if wanted("process_noise"):
@@ -65,16 +75,28 @@ class TopicBuilder:
         if result.world is not None:
             yield from self._metric(result, result.world, header, wanted)
 
+    def _clouds(self, result: Result) -> tuple[Array, Array] | None:
+        """Without clouds Nav2 stops the robot. An empty one would tell it that the way is clear."""
+        if result.world is None or result.blind:
+            return None
+        return self._grid.update(result.world, result.tracks.stamp, self.obstacles)
+
+    def _draw(self, result: Result, clouds: tuple[Array, Array] | None) -> Array:
+        if result.arrival is not Arrival.STALE:
+            self._picture = self._overhead.draw(result.world, result.views, clouds and clouds[0])
+        return self._picture
+
+    def _in_fixed_frame(self, header: Any, stamp: float, world: WorldTracks) -> Any:
+        moved = make_header(self._factory, stamp, world.ground.frame_id)
+        # A float holds today's time only to 0.2 µs, and synchronisers match stamps exactly.
+        if header.stamp.sec or header.stamp.nanosec:
+            moved.stamp = header.stamp
+        return moved
+
     def _metric(
         self, result: Result, world: WorldTracks, header: Any, wanted: Callable[[str], bool]
     ) -> Iterator[tuple[str, Any]]:
-        factory, stamp = self._factory, result.tracks.stamp
-        # Without clouds Nav2 stops the robot. An empty one would tell it that the way is clear.
-        if not result.blind and (wanted("obstacles") or wanted("obstacles_clearing")):
-            clouds = self._grid.update(world, stamp, self.obstacles)
-            for topic, points in zip(("obstacles", "obstacles_clearing"), clouds, strict=True):
-                if wanted(topic):
-                    yield topic, points_message(factory, header, points)
+        factory = self._factory
         if wanted("tracks_3d"):
             yield "tracks_3d", tracks_3d_message(factory, header, world)
         if wanted("odometry"):

@@ -11,7 +11,7 @@ from std_msgs.msg import Float64
 
 from vot_tracking.detection.stage import DetectionStage
 from vot_tracking.messages.detections import detections_message
-from vot_tracking.messages.images import decode_image, image_message
+from vot_tracking.messages.images import ImageDecoder, image_message
 from vot_tracking.node_parameters import DetectorNodeParameters
 from vot_tracking.ros.factory import FACTORY
 from vot_tracking.ros.inlet import BLIND, image_topics
@@ -36,7 +36,7 @@ class DetectorNode(ManagedNode[DetectorNodeParameters]):
 
     def build(self) -> None:
         """Make the detector."""
-        self._stage = DetectionStage(self.settings)
+        self._stage, self._decoder = DetectionStage(self.settings), ImageDecoder()
 
     def reconfigure(self, settings: DetectorNodeParameters) -> None:
         """Change or retune the detector."""
@@ -45,12 +45,12 @@ class DetectorNode(ManagedNode[DetectorNodeParameters]):
     def subscribe(self) -> None:
         """Take images and the tracker's feedback."""
         self.listen(image_topics(self, self.settings.image_transport))
-        self.listen({"process_noise": Float64}, self._on_process_noise)
-        self.listen({"select_target": RegionOfInterest}, self._on_select_target)
+        self.listen({"process_noise": ["std_msgs/msg/Float64"]}, self._on_process_noise)
+        self.listen({"select_target": ["sensor_msgs/msg/RegionOfInterest"]}, self._on_select_target)
 
     def process(self, message: Any, stamp: float) -> bool:
         """Search one image."""
-        detections = self._stage.detect(decode_image(message), stamp)
+        detections = self._stage.detect(self._decoder.decode(message), stamp)
         if self._stage.blindness:
             self.send(BLIND, message.header)
         if self.wanted("detections"):
@@ -63,7 +63,7 @@ class DetectorNode(ManagedNode[DetectorNodeParameters]):
 
     def report(self) -> tuple[list[str], dict[str, str]]:
         """Name the detector."""
-        return [], {"detector": self.settings.detector}
+        return [], {"detector": self.settings.detector} | self._stage.detector.figures()
 
     def _on_select_target(self, box: RegionOfInterest) -> None:
         """Go through the parameters, so that they show what is being followed."""

@@ -3,6 +3,7 @@
 import array
 import functools
 import importlib
+import importlib.util
 from typing import Any
 
 
@@ -11,6 +12,12 @@ def message_class(kind: str) -> Any:
     """The class of a type such as ``std_msgs/msg/Header``."""
     module, _, name = kind.rpartition("/")
     return getattr(importlib.import_module(module.replace("/", ".")), name)
+
+
+@functools.cache
+def is_installed(kind: str) -> bool:
+    """Whether the package of a type is there."""
+    return importlib.util.find_spec(kind.partition("/")[0]) is not None
 
 
 class RclpyFactory:

@@ -1,11 +1,13 @@
 """A subscription that follows whatever is published."""
 
-from collections.abc import Callable, Mapping
+import posixpath
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from sensor_msgs.msg import CompressedImage, Image
+
+from vot_tracking.ros.factory import is_installed, message_class
 
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
@@ -14,6 +16,9 @@ except ImportError:  # Humble
 
 
 BLIND = "detections/blind"
+IMAGE, COMPRESSED_IMAGE = "sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage"
+Topics = Mapping[str, Sequence[str]]
+"""Topic names, each with the types that will do."""
 
 
 class Delivery(NamedTuple):
@@ -35,11 +40,20 @@ class Delivery(NamedTuple):
         )
 
 
-def _delivery(topic: str, offers: list[QoSProfile]) -> Delivery:
-    """The most that every publisher offers. Old messages are wanted only where they stay true."""
-    reliable = all(offer.reliability != ReliabilityPolicy.BEST_EFFORT for offer in offers)
-    latched = all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers)
-    return Delivery(reliable, latched and topic in ("/tf_static", "camera_info"))
+def _deliveries(topic: str, offers: list[QoSProfile]) -> set[Delivery]:
+    """The most that every publisher offers. Old messages are wanted only where they stay true.
+
+    A latched subscription hears no volatile publisher, and a volatile one misses what was
+    latched, so each kind gets its own.
+    """
+    lasting = topic.endswith(("tf_static", "camera_info"))
+    kinds: dict[bool, bool] = {}
+    for offer in offers:
+        latched = lasting and offer.durability == DurabilityPolicy.TRANSIENT_LOCAL
+        kinds[latched] = (
+            kinds.get(latched, True) and offer.reliability != ReliabilityPolicy.BEST_EFFORT
+        )
+    return {Delivery(reliable, latched) for latched, reliable in kinds.items()}
 
 
 class Inlet:
@@ -50,44 +64,52 @@ class Inlet:
     """
 
     def __init__(
-        self, node: Node, topics: Mapping[str, Any], callback: Callable[[Any], None], depth: int
+        self, node: Node, topics: Topics, callback: Callable[[Any], None], depth: int
     ) -> None:
-        """`topics` maps names to message classes, in order of preference."""
+        """`topics` are in order of preference."""
         self._node, self._topics, self._callback, self._depth = node, topics, callback, depth
-        self._subscriptions: dict[tuple[str, Any], Any] = {}
+        self._subscriptions: dict[tuple[str, str, Delivery], Any] = {}
         self.published = False
         """Whether anyone offers one of the topics."""
+        self.problem = ""
+        """Why what is published cannot be received."""
         self.refresh()
 
     @property
     def names(self) -> str:
         """The full topic names, for messages to the user."""
-        return " or ".join(self._node.resolve_topic_name(topic) for topic in self._topics)
+        return " or ".join(dict.fromkeys(map(self._node.resolve_topic_name, self._topics)))
 
     def refresh(self) -> None:
         """Look at the publishers, and subscribe anew if they have changed."""
-        wanted = [(topic, Delivery(latched=topic == "/tf_static")) for topic in self._topics]
-        self.published = False
-        for topic in self._topics:
-            publishers = self._node.get_publishers_info_by_topic(
-                self._node.resolve_topic_name(topic)
-            )
-            if publishers:
-                wanted = [(topic, _delivery(topic, [item.qos_profile for item in publishers]))]
-                self.published = True
-                break
-        self._subscribe(wanted)
+        self.published, self.problem = False, ""
+        waiting = set()
+        for topic, kinds in self._topics.items():
+            name = self._node.resolve_topic_name(topic)
+            publishers = self._node.get_publishers_info_by_topic(name)
+            for kind in filter(is_installed, kinds):
+                if offers := [item.qos_profile for item in publishers if item.topic_type == kind]:
+                    self.published, self.problem = True, ""
+                    self._subscribe({(topic, kind, item) for item in _deliveries(topic, offers)})
+                    return
+            if not publishers:
+                waiting.add((topic, kinds[0], Delivery(latched=topic == "/tf_static")))
+            elif (found := publishers[0].topic_type) in kinds:
+                self.problem = f"{name} has the type {found}, whose package is not installed here"
+            else:
+                self.problem = f"{name} has the type {found}, but {' or '.join(kinds)} is needed"
+        self._subscribe(waiting)
 
     def close(self) -> None:
         """Stop receiving."""
-        self._subscribe([])
+        self._subscribe(set())
 
-    def _subscribe(self, wanted: list[tuple[str, Any]]) -> None:
-        for key in set(self._subscriptions) - set(wanted):
+    def _subscribe(self, wanted: set[tuple[str, str, Delivery]]) -> None:
+        for key in set(self._subscriptions) - wanted:
             self._node.destroy_subscription(self._subscriptions.pop(key))
-        for topic, delivery in set(wanted) - set(self._subscriptions):
-            self._subscriptions[topic, delivery] = self._node.create_subscription(
-                self._topics[topic],
+        for topic, kind, delivery in wanted - set(self._subscriptions):
+            self._subscriptions[topic, kind, delivery] = self._node.create_subscription(
+                message_class(kind),
                 topic,
                 self._callback,
                 delivery.profile(self._depth),
@@ -105,10 +127,27 @@ def full_name(node: Node, topic: str) -> str:
     return resolved
 
 
-def image_topics(node: Node, transport: str) -> dict[str, Any]:
-    """The raw and compressed topics. Remapping `image` moves both."""
+def image_topics(node: Node, transport: str, topic: str = "image") -> Topics:
+    """The raw and compressed topics. Remapping the first moves both."""
     topics = {
-        "raw": ("image", Image),
-        "compressed": (full_name(node, "image/compressed"), CompressedImage),
+        "raw": (topic, (IMAGE, COMPRESSED_IMAGE)),
+        "compressed": (full_name(node, f"{topic}/compressed"), (COMPRESSED_IMAGE,)),
     }
-    return dict(topic for name, topic in topics.items() if transport in ("auto", name))
+    return dict(item for name, item in topics.items() if transport in ("auto", name))
+
+
+def depth_topics(node: Node, topic: str = "depth") -> Topics:
+    """The same for depth, which has a compression of its own."""
+    packed = {
+        full_name(node, f"{topic}/{name}"): (COMPRESSED_IMAGE,)
+        for name in ("compressedDepth", "compressed")
+    }
+    return {topic: (IMAGE, COMPRESSED_IMAGE), **packed}
+
+
+def calibration_topics(node: Node, topic: str = "camera_info", image: str = "image") -> Topics:
+    """`topic`, or else the one beside the image topic, where drivers put it."""
+    folder = posixpath.dirname(node.resolve_topic_name(image).removesuffix("/compressed"))
+    beside = posixpath.join(folder, "camera_info")
+    names = (topic,) if beside == node.resolve_topic_name(topic) else (topic, beside)
+    return dict.fromkeys(names, ("sensor_msgs/msg/CameraInfo",))

@@ -18,7 +18,7 @@ from vot_tracking.ros.backlog import Backlog
 from vot_tracking.ros.declaration import declare_parameters
 from vot_tracking.ros.factory import message_class
 from vot_tracking.ros.health import Health
-from vot_tracking.ros.inlet import Inlet, full_name
+from vot_tracking.ros.inlet import Inlet, Topics, full_name
 
 P = TypeVar("P", bound=NodeParameters)
 
@@ -86,15 +86,16 @@ class ManagedNode(LifecycleNode, Generic[P]):
 
     def listen(
         self,
-        topics: Mapping[str, Any],
+        topics: Topics,
         callback: Callable[[Any], None] | None = None,
         *,
         depth: int = 0,
-    ) -> None:
+    ) -> Inlet:
         """Subscribe until deactivated. Without a callback, messages go to `process`."""
         self._inlets.append(
             Inlet(self, topics, callback or self._receive, depth or self.queue_depth)
         )
+        return self._inlets[-1]
 
     def resubscribe(self) -> None:
         """Call `subscribe` anew, if active."""
@@ -214,7 +215,8 @@ class ManagedNode(LifecycleNode, Generic[P]):
             self._reported_drops = self.backlog.dropped
             self.health.note("drops", "overloaded: dropping old frames")
         warnings, figures = self.report() if self._inlets else ([self._failure or "not active"], {})
-        if self._inlets and self.health.silent:
+        warnings = [*(inlet.problem for inlet in self._inlets if inlet.problem), *warnings]
+        if self._inlets and self.health.silent and not self._inlets[0].problem:
             main = self._inlets[0]
             cause = "its publisher is silent" if main.published else "nobody publishes it"
             warnings = [f"no messages on {main.names}: {cause}", *warnings]

@@ -5,14 +5,13 @@ from collections import deque
 from types import MappingProxyType
 from typing import Any
 
-from vision_msgs.msg import Detection2DArray
-
 from vot_tracking.drawing.annotator import Annotator
+from vot_tracking.drawing.overhead import beside
 from vot_tracking.messages.detections import read_tracks
-from vot_tracking.messages.images import decode_image, image_message
+from vot_tracking.messages.images import ImageDecoder, decode_image, image_message
 from vot_tracking.node_parameters import OverlayNodeParameters
 from vot_tracking.ros.factory import FACTORY
-from vot_tracking.ros.inlet import image_topics
+from vot_tracking.ros.inlet import IMAGE, image_topics
 from vot_tracking.ros.managed_node import ManagedNode
 from vot_tracking.ros.spinning import run_node
 
@@ -31,11 +30,12 @@ class OverlayNode(ManagedNode[OverlayNodeParameters]):
         """Declare the parameters."""
         super().__init__("overlay_node", OverlayNodeParameters)
         self._images: deque[Any] = deque(maxlen=KEPT_IMAGES)
-        self._watched = False
+        self._overheads: deque[Any] = deque(maxlen=KEPT_IMAGES)
+        self._watched = self._from_above = False
 
     def build(self) -> None:
         """Make the annotator."""
-        self._annotator = Annotator(self.settings.trail_time)
+        self._annotator, self._decoder = Annotator(self.settings.trail_time), ImageDecoder()
 
     def reconfigure(self, settings: OverlayNodeParameters) -> None:
         """Change the trails."""
@@ -44,14 +44,18 @@ class OverlayNode(ManagedNode[OverlayNodeParameters]):
     def subscribe(self) -> None:
         """Take tracks, and images if someone watches."""
         self._images.clear()
-        self._watched = self.wanted("annotated")
-        self.listen({"tracks": Detection2DArray})
+        self._overheads.clear()
+        self._watched, self._from_above = self.wanted("annotated"), self.settings.view_from_above
+        self.listen({"tracks": ["vision_msgs/msg/Detection2DArray"]})
         if self._watched:
             self.listen(image_topics(self, self.settings.image_transport), self._on_image)
+        if self._watched and self._from_above:
+            self.listen({"overhead": [IMAGE]}, self._on_overhead)
 
     def tick(self) -> None:
         """Follow the viewers as they come and go."""
-        if self.wanted("annotated") != self._watched:
+        wishes = self.wanted("annotated"), self.settings.view_from_above
+        if wishes != (self._watched, self._from_above):
             self.resubscribe()
 
     def process(self, message: Any, _stamp: float) -> bool:
@@ -59,10 +63,15 @@ class OverlayNode(ManagedNode[OverlayNodeParameters]):
         if not self._watched:
             return True
         stamp = message.header.stamp
-        image = next((item for item in reversed(self._images) if item.header.stamp == stamp), None)
-        if image is None:
+        image, overhead = (
+            next((item for item in reversed(kept) if item.header.stamp == stamp), None)
+            for kept in (self._images, self._overheads)
+        )
+        if image is None or (self._from_above and overhead is None):
             return False
-        annotated = self._annotator.draw(decode_image(image), read_tracks(message))
+        annotated = self._annotator.draw(self._decoder.decode(image), read_tracks(message))
+        if overhead is not None:
+            annotated = beside(annotated, decode_image(overhead))
         self.send("annotated", image_message(FACTORY, image.header, annotated))
         return True
 
@@ -70,6 +79,10 @@ class OverlayNode(ManagedNode[OverlayNodeParameters]):
         """Say so if there are no images to draw on."""
         starved = self._watched and not self._images
         return [f"no images on {self.resolve_topic_name('image')}"] if starved else [], {}
+
+    def _on_overhead(self, message: Any) -> None:
+        self._overheads.append(message)
+        self.backlog.resume()
 
     def _on_image(self, message: Any) -> None:
         self._images.append(message)

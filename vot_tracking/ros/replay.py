@@ -35,12 +35,13 @@ class Event(NamedTuple):
 def frame_events(source: Source, topic: str) -> Iterator[Event]:
     """The images of a video or folder, or the detections of a MOT file."""
     for frame in source.frames():
-        header = make_header(FACTORY, FIRST_STAMP + frame.stamp, frame.frame_id)
+        stamp = frame.stamp if source.live else FIRST_STAMP + frame.stamp
+        header = make_header(FACTORY, stamp, frame.frame_id)
         if frame.detections is None:
             message = image_message(FACTORY, header, frame.require_image())
         else:
             message = detections_message(FACTORY, header, frame.detections)
-        yield Event(FIRST_STAMP + frame.stamp, topic, message)
+        yield Event(stamp, topic, message)
 
 
 class Player:

@@ -6,10 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
-from sensor_msgs.msg import CameraInfo, Image
-from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
-from vision_msgs.msg import Detection2DArray
 
 from vot_tracking.errors import InputError
 from vot_tracking.geometry.surroundings import Context
@@ -19,11 +16,11 @@ from vot_tracking.messages.context import (
     read_depth,
     read_transform,
 )
-from vot_tracking.messages.detections import read_detections
+from vot_tracking.messages.detections import DETECTIONS, read_detections
 from vot_tracking.messages.topics import METRIC_TOPICS, TOPICS, TopicBuilder
 from vot_tracking.node_parameters import TrackerNodeParameters
 from vot_tracking.ros.factory import FACTORY
-from vot_tracking.ros.inlet import BLIND, full_name
+from vot_tracking.ros.inlet import BLIND, calibration_topics, depth_topics, full_name
 from vot_tracking.ros.managed_node import ManagedNode
 from vot_tracking.ros.spinning import run_node
 from vot_tracking.stage import TrackingStage
@@ -59,14 +56,19 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
 
     def subscribe(self) -> None:
         """Take detections, and what turns them into metres."""
-        self.listen({"detections": Detection2DArray})
+        self.listen({"detections": DETECTIONS})
         self.listen(
-            {full_name(self, BLIND): Header}, lambda header: self._take(read_blindness, [header])
+            {full_name(self, BLIND): ["std_msgs/msg/Header"]},
+            lambda header: self._take(read_blindness, [header]),
         )
-        self.listen({"camera_info": CameraInfo}, lambda info: self._take(read_camera_info, [info]))
-        self.listen({"depth": Image}, lambda image: self._take(read_depth, [image]), depth=5)
+        self._calibration = self.listen(
+            calibration_topics(self), lambda info: self._take(read_camera_info, [info])
+        )
+        self.listen(depth_topics(self), lambda image: self._take(read_depth, [image]), depth=5)
         for topic, static in (("/tf", False), ("/tf_static", True)):
-            self.listen({topic: TFMessage}, functools.partial(self._on_tf, static=static))
+            self.listen(
+                {topic: ["tf2_msgs/msg/TFMessage"]}, functools.partial(self._on_tf, static=static)
+            )
 
     def patience(self) -> float:
         """The wait for a late transform."""
@@ -104,7 +106,7 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
 
     def _missing(self) -> str:
         if self._stage.surroundings.calibration is None:
-            return f"nothing has arrived on {self.resolve_topic_name('camera_info')}"
+            return f"nothing has arrived on {self._calibration.names}"
         return self._stage.missing
 
     def _on_tf(self, message: TFMessage, *, static: bool) -> None:

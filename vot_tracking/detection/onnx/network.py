@@ -1,13 +1,16 @@
 """Running an ONNX file, with ONNX Runtime or with OpenCV."""
 
 import importlib.util
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import cv2
 
 from vot_tracking.arrays import Array
+from vot_tracking.detection.onnx.description import describe
+from vot_tracking.detection.onnx.models import cache_folder
 from vot_tracking.errors import InputError, import_extra
 
 
@@ -20,24 +23,50 @@ class Network:
     size: tuple[int, int] | None
     """The input's width and height, if they are fixed."""
     metadata: dict[str, str]
+    provider: str
+    """What runs it."""
 
 
-def load_network(path: Path, runtime: str, threads: int) -> Network:
+def load_network(path: Path, runtime: str, threads: int, provider: str = "auto") -> Network:
     """`runtime` is `onnxruntime`, `opencv`, or `auto` for the first if it is installed."""
     try:
-        data = path.read_bytes()
+        size, metadata, external = describe(memoryview(path.read_bytes()))
     except OSError as error:
         raise InputError(f"it cannot be read: {error.strerror}") from error
-    try:
-        size, metadata = _describe(memoryview(data))
     except (IndexError, KeyError, ValueError, TypeError):
         raise InputError("it is not an ONNX file") from None
-    if runtime == "onnxruntime" or (runtime == "auto" and importlib.util.find_spec("onnxruntime")):
-        return Network(_with_onnxruntime(data, threads), size, metadata)
-    return Network(_with_opencv(path, threads), size, metadata)
+    needed = provider.lower() not in ("auto", "cpu") or external
+    if runtime == "opencv" and needed:
+        cause = "weights in a file of their own need" if external else f"{provider} needs"
+        raise InputError(f"{cause} onnxruntime, and onnx.runtime is opencv")
+    if (
+        runtime == "onnxruntime"
+        or needed
+        or (runtime == "auto" and importlib.util.find_spec("onnxruntime"))
+    ):
+        run, used = _with_onnxruntime(path, threads, provider)
+        return Network(run, size, metadata, used)
+    return Network(_with_opencv(path, threads), size, metadata, f"OpenCV {cv2.__version__}")
+
+
+def providers(available: Sequence[str], asked: str) -> list[tuple[str, dict[str, str]]]:
+    """Those to try, in order, with their options. What one cannot run falls to the next."""
+    local = [name for name in available if not name.startswith("Azure")]
+    short = [name.lower().removesuffix("executionprovider") for name in local]
+    wanted = asked.lower().removesuffix("executionprovider")
+    if wanted != "auto" and wanted not in short:
+        raise InputError(f"this ONNX Runtime has no provider {asked}, only {', '.join(short)}")
+    # Building a TensorRT engine takes minutes.
+    cached = {
+        "trt_engine_cache_enable": "True",
+        "trt_engine_cache_path": str(cache_folder() / "tensorrt"),
+    }
+    chosen = local[short.index(wanted) if wanted in short else 0 :]
+    return [(name, cached if name.startswith("Tensorrt") else {}) for name in chosen]
 
 
 def _with_opencv(path: Path, threads: int) -> Callable[[Array], Array]:
+    lock = threading.Lock()
     try:
         net = cv2.dnn.readNetFromONNX(str(path))
     except cv2.error as error:
@@ -46,11 +75,15 @@ def _with_opencv(path: Path, threads: int) -> Callable[[Array], Array]:
         ) from error
 
     def run(blob: Array) -> Array:
+        with lock:
+            return run_alone(blob)
+
+    def run_alone(blob: Array) -> Array:
         previous = cv2.getNumThreads()
         cv2.setNumThreads(threads)
         try:
             net.setInput(blob)
-            return net.forward()
+            return net.forward().copy()
         except cv2.error as error:
             raise InputError(f"OpenCV cannot run it; try onnxruntime ({error})") from error
         finally:
@@ -59,17 +92,25 @@ def _with_opencv(path: Path, threads: int) -> Callable[[Array], Array]:
     return run
 
 
-def _with_onnxruntime(data: bytes, threads: int) -> Callable[[Array], Array]:
-    runtime = import_extra("onnxruntime", extra="onnx", purpose="onnx.runtime")
+def _with_onnxruntime(
+    path: Path, threads: int, provider: str
+) -> tuple[Callable[[Array], Array], str]:
+    runtime = import_extra("onnxruntime", extra="onnx", purpose="this model or provider")
     options = runtime.SessionOptions()
     options.intra_op_num_threads, options.log_severity_level = threads, 4
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
-    local = [name for name in runtime.get_available_providers() if not name.startswith("Azure")]
+    chosen = providers(runtime.get_available_providers(), provider)
     # Its exceptions share no base class of their own.
     try:
-        session = runtime.InferenceSession(data, options, providers=local)
+        for _, settings in chosen:
+            if folder := settings.get("trt_engine_cache_path"):
+                Path(folder).mkdir(parents=True, exist_ok=True)
+        session = runtime.InferenceSession(str(path), options, providers=chosen)
     except Exception as error:
         raise InputError(f"ONNX Runtime cannot load it ({error})") from error
+    used = session.get_providers()[0]
+    if provider.lower() != "auto" and used != chosen[0][0]:
+        raise InputError(f"{chosen[0][0]} did not start; are its drivers and libraries there?")
     source, result = session.get_inputs()[0], session.get_outputs()[0]
     dtype = "float16" if source.type == "tensor(float16)" else "float32"
 
@@ -79,53 +120,4 @@ def _with_onnxruntime(data: bytes, threads: int) -> Callable[[Array], Array]:
         except Exception as error:
             raise InputError(f"ONNX Runtime cannot run it ({error})") from error
 
-    return run
-
-
-def _describe(model: memoryview) -> tuple[tuple[int, int] | None, dict[str, str]]:
-    """The input's size and the metadata. OpenCV tells neither, and rosdep has no `onnx`."""
-    graph = next(iter(_parts(model, 7)), None)
-    if graph is None:
-        raise ValueError
-    metadata = {
-        bytes(_parts(entry, 1)[0]).decode(): b"".join(_parts(entry, 2)).decode()
-        for entry in _parts(model, 14)
-    }
-    # input, type, tensor type, shape: the field numbers of onnx.proto.
-    shape = graph
-    for number in (11, 2, 1, 2):
-        if not (found := _parts(shape, number)):
-            return None, metadata
-        shape = found[0]
-    sides = [dict(_fields(dimension)).get(1) for dimension in _parts(shape, 1)]
-    fixed = [side for side in sides[2:] if isinstance(side, int) and 0 < side <= 8192]
-    return ((fixed[1], fixed[0]) if len(fixed) == 2 else None), metadata
-
-
-def _parts(message: memoryview, number: int) -> list[memoryview]:
-    return [
-        value for key, value in _fields(message) if key == number and isinstance(value, memoryview)
-    ]
-
-
-def _fields(message: memoryview) -> Iterator[tuple[int, int | memoryview]]:
-    """The numbers and values of a protocol buffer's fields."""
-    position = 0
-
-    def varint() -> int:
-        nonlocal position
-        value = 0
-        for shift in range(0, 70, 7):
-            value, position = value | (message[position] & 0x7F) << shift, position + 1
-            if message[position - 1] < 0x80:
-                return value
-        raise ValueError
-
-    while position < len(message):
-        number, kind = divmod(varint(), 8)
-        if kind == 0:
-            yield number, varint()
-        else:
-            length = varint() if kind == 2 else {1: 8, 5: 4}[kind]
-            yield number, message[position : position + length]
-            position += length
+    return run, used

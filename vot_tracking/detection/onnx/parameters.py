@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from vot_tracking.detection.onnx.decoding import FAMILIES
 from vot_tracking.parameters import Parameters, parameter
 
 
@@ -9,12 +10,14 @@ from vot_tracking.parameters import Parameters, parameter
 class OnnxParameters(Parameters):
     """The `onnx` group."""
 
-    model: str = parameter("", "The path of a YOLOX or YOLOv8/11 ONNX file.")
+    model: str = parameter(
+        "", "An ONNX file, or the name of one in VOT_MODELS or the cache; empty for yolox_nano."
+    )
     classes: tuple[str, ...] = parameter(
-        (), "The classes to keep, by name or number; empty for all."
+        (), "The classes to keep: names, numbers, people, animals, vehicles; empty for all."
     )
     class_names: tuple[str, ...] = parameter(
-        (), "The model's classes in order; by default its own names, or COCO's."
+        (), "The model's classes in order, or coco or voc; by default its own names, or COCO's."
     )
     min_score: float = parameter(
         0.1, "Weaker boxes are dropped. Keep it low: they continue tracks.", limits=(0.001, 1)
@@ -29,5 +32,13 @@ class OnnxParameters(Parameters):
         "auto",
         "What runs the model; auto prefers ONNX Runtime where it is installed.",
         choices=("auto", "opencv", "onnxruntime"),
+    )
+    family: str = parameter(
+        "auto",
+        "How the model is fed and read; auto tells by its output.",
+        choices=("auto", *FAMILIES),
+    )
+    provider: str = parameter(
+        "auto", "ONNX Runtime's provider, such as cpu, cuda or tensorrt; auto takes its best."
     )
     threads: int = parameter(2, "How many processor threads run the model.", limits=(1, 256))

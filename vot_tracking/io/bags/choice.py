@@ -8,13 +8,13 @@ from typing import Any
 from vot_tracking.errors import InputError
 from vot_tracking.io.bags.codec import decode
 from vot_tracking.io.bags.storage import Bag
+from vot_tracking.messages.detections import DETECTIONS
 
 IMAGES = ("sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage")
-DETECTIONS = "vision_msgs/msg/Detection2DArray"
 CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 HEADER = "std_msgs/msg/Header"
 TRANSFORMS = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
-OUR_OUTPUTS = ("mask", "annotated", "tracks")
+OUR_OUTPUTS = ("mask", "annotated", "overhead", "tracks")
 
 
 def first_messages(bag: Bag, topic: str, count: int = 1) -> list[Any]:
@@ -42,7 +42,7 @@ def _is_depth(bag: Bag, topic: str) -> bool:
 
 def main_topic(bag: Bag, requested: str | None, *, needs_images: bool) -> str:
     """The requested topic, or else the only sensible one. Detections win over their images."""
-    usable = [topic for topic, kind in bag.kinds.items() if kind in (*IMAGES, DETECTIONS)]
+    usable = [topic for topic, kind in bag.kinds.items() if kind in (*IMAGES, *DETECTIONS)]
     if not usable:
         others = ", ".join(sorted(bag.kinds)[:8]) + (", ..." if len(bag.kinds) > 8 else "")
         raise InputError(f"{bag.path} has no image or detection topic, only {others}")
@@ -59,14 +59,18 @@ def main_topic(bag: Bag, requested: str | None, *, needs_images: bool) -> str:
         for topic in usable
         if posixpath.basename(topic.removesuffix("/compressed")) not in OUR_OUTPUTS
     ]
-    detections = [topic for topic in inputs if bag.kinds[topic] == DETECTIONS and not needs_images]
+    detections = [topic for topic in inputs if bag.kinds[topic] in DETECTIONS and not needs_images]
     images = [topic for topic in inputs if bag.kinds[topic] in IMAGES and not _is_depth(bag, topic)]
     images = [
         topic
         for topic in images
         if not (topic.endswith("/compressed") and posixpath.dirname(topic) in images)
     ]
+    # yolo_ros sends each frame's boxes again with ids, and again with depth.
+    detections = [topic for topic in detections if topic.endswith("/yolo/detections")] or detections
     candidates = detections or images
+    if needs_images and not images and all(bag.kinds[topic] not in IMAGES for topic in usable):
+        raise InputError(f"{bag.path} holds detections and no images: use 'track' with no detector")
     if len(candidates) != 1:
         raise InputError(
             f"{bag.path}: choose with --topic from {_listed(bag, detections + images or usable)}"

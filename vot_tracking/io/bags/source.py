@@ -11,7 +11,6 @@ from vot_tracking.errors import InputError
 from vot_tracking.geometry.surroundings import Blindness, Context
 from vot_tracking.io.bags.choice import (
     CAMERA_INFO,
-    DETECTIONS,
     HEADER,
     IMAGES,
     TRANSFORMS,
@@ -24,9 +23,9 @@ from vot_tracking.io.bags.salvage import Raw
 from vot_tracking.io.bags.storage import Bag
 from vot_tracking.io.source import Frame, Skipped, Source
 from vot_tracking.messages.context import read_camera_info, read_depth, read_transform
-from vot_tracking.messages.detections import read_detections
+from vot_tracking.messages.detections import DETECTIONS, read_detections
 from vot_tracking.messages.factory import seconds
-from vot_tracking.messages.images import decode_image
+from vot_tracking.messages.images import ImageDecoder
 
 LOOKAHEAD = 200_000_000
 """Nanoseconds of recording that a frame is held back, for transforms that came after it."""
@@ -44,7 +43,7 @@ class BagSource(Source):
         self.bag = Bag(path)
         self.topic = main_topic(self.bag, topic, needs_images=needs_images)
         self._companions = companions(self.bag, self.topic)
-        if self.bag.kinds[self.topic] == DETECTIONS:
+        if self.bag.kinds[self.topic] in DETECTIONS:
             self.passed_over_images = not set(IMAGES).isdisjoint(self.bag.kinds.values())
         self.length = self.bag.counts[self.topic]
         self.notes.append("reading " + ", ".join((self.topic, *self._companions)))
@@ -64,7 +63,7 @@ class BagSource(Source):
         self._skipped = {
             name: Skipped(f"message(s) of {name}") for name in (self.topic, *self._companions)
         }
-        self._unstamped = 0
+        self._unstamped, self._decoder = 0, ImageDecoder()
 
     def frames(self) -> Iterator[Frame]:
         """Stream the bag. Frames are numbered by their place in the topic."""
@@ -124,9 +123,9 @@ class BagSource(Source):
     def _frame(self, raw: Raw, number: int) -> Frame:
         message = decode(raw)
         stamp, frame_id = self._stamp(seconds(message.header.stamp), raw), message.header.frame_id
-        if raw.kind == DETECTIONS:
+        if raw.kind in DETECTIONS:
             return Frame(number, stamp, None, read_detections(message), frame_id)
-        return Frame(number, stamp, decode_image(message), None, frame_id)
+        return Frame(number, stamp, self._decoder.decode(message), None, frame_id)
 
     def _collect(self, raw: Raw, lasting: dict[object, Context], passing: deque[Context]) -> None:
         message = decode(raw)

@@ -13,6 +13,7 @@ from vot_tracking.messages.factory import make_header
 from vot_tracking.messages.topics import TOPICS, TopicBuilder
 from vot_tracking.stage import Result
 
+RECORDED = frozenset(TOPICS) - {"overhead"}
 VERSION: Final = 8
 """The newest format whose metadata Humble's player reads too."""
 
@@ -42,7 +43,9 @@ class BagWriter(Writer):
             self._offset = self._time + self._period - stamp
         self._time = stamp + self._offset
         types = ros2_types()
-        for topic, message in self._builder.messages(result, header, frame.number, lambda _: True):
+        for topic, message in self._builder.messages(
+            result, header, frame.number, RECORDED.__contains__
+        ):
             if topic not in self._connections:
                 self._connections[topic] = self._writer.add_connection(
                     f"/{topic}", TOPICS[topic], typestore=types

@@ -1,0 +1,8 @@
+# What robot.launch.py changes from the defaults. Its params_file goes on top.
+/**:
+  ros__parameters:
+    detector: onnx
+    onnx.classes: people, animals, vehicles
+    target.class_name: person
+    target.when_lost: wait
+    view_from_above: true

@@ -1,0 +1,36 @@
+"""Finding the optical frame of a camera whose images name its body frame."""
+
+import numpy as np
+
+from vot_tracking.geometry.transforms import IDENTITY, Pose, TransformTree
+
+OPTICAL = Pose(np.array([[0.0, 0, 1], [-1, 0, 0], [0, -1, 0]]))
+"""In a body frame, which has x forward and z up (REP 103)."""
+SAME_CAMERA = 0.1
+"""Metres and radians within which a frame may belong to the camera itself."""
+
+
+def optical_in(frame: str, pose: Pose, transforms: TransformTree) -> tuple[Pose, str]:
+    """Where the optical frame lies in the named `frame`, which has this `pose` in the fixed one.
+
+    Also returns a warning, if that had to be guessed.
+    """
+    if "optical" in frame:
+        return IDENTITY, ""
+    below = {
+        name: inner
+        for name, inner in transforms.fixed_below(frame).items()
+        if np.abs(inner.rotation - OPTICAL.rotation).max() < SAME_CAMERA
+        and np.linalg.norm(inner.translation) < SAME_CAMERA
+    }
+    if below:
+        # A depth camera has one for each of its sensors.
+        return below[max(below, key=lambda name: "color" in name or "rgb" in name)], ""
+    # As an optical frame, this would be a camera on its side that looks at the ceiling.
+    _, y_up, z_up = pose.rotation[2]
+    if abs(y_up) < 0.2 < z_up:
+        return OPTICAL, (
+            f"{frame!r} is taken for a body frame, with x forward; "
+            "publish the optical frame, or name it in camera_frame"
+        )
+    return IDENTITY, ""
