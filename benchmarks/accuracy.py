@@ -10,14 +10,12 @@ from unittest import mock
 import numpy as np
 
 from benchmarks.common import print_table
+from benchmarks.fitting.association import box_terms
 from benchmarks.peers import installed_peers, ours
 from benchmarks.sequences import ROWS, load_row, row_name
 from vot_tracking.evaluation.scoring import Summary, summarise
 from vot_tracking.filters.registry import FILTERS
 from vot_tracking.tracking import costs
-
-HELD_OUT = ("ADL-Rundle-8", "TUD-Stadtmitte", "MOT17-11", "dancetrack0079")
-"""The association's weights were not fitted to these."""
 
 
 class Variant(NamedTuple):
@@ -41,7 +39,7 @@ ABLATIONS = {
     ),
     "no error floor": Variant((("error_floor", 0),)),
     "scores do not weigh": Variant(patches=(("tracking.box_filters.DISTRUST", 0.0),)),
-    "no foot or height term": without(costs.foot_distance, costs.height_change),
+    **{f"no {cost.__name__}": without(cost) for cost in box_terms()},
 }
 VARIANTS = {
     "vot_tracking": Variant(),
@@ -51,24 +49,19 @@ VARIANTS = {
 peers = functools.cache(installed_peers)
 
 
-def run(name: str) -> list[tuple[Summary, Summary]]:
-    """For each row, the figures of all its sequences and of the held-out ones."""
+def run(name: str) -> list[Summary]:
+    """The figures of each row."""
     variant = VARIANTS.get(name, Variant())
     make = (
         functools.partial(ours, **dict(variant.parameters)) if name in VARIANTS else peers()[name]
     )
-    rows = []
     with ExitStack() as stack:
         for target, value in variant.patches:
             stack.enter_context(mock.patch(f"vot_tracking.{target}", value))
-        for row in ROWS:
-            scores = {item.name: item.score(make(item.rate)) for item in load_row(*row)}
-            held = [score for sequence, score in scores.items() if sequence in HELD_OUT]
-            rows.append((summarise(list(scores.values())), summarise(held)))
-    return rows
+        return [summarise([run.score(make(run.rate)) for run in load_row(*row)]) for row in ROWS]
 
 
-def results(names: Iterable[str]) -> dict[str, list[tuple[Summary, Summary]]]:
+def results(names: Iterable[str]) -> dict[str, list[Summary]]:
     """Each contender in a process of its own."""
     names = list(names)
     with multiprocessing.Pool() as pool:
@@ -76,26 +69,14 @@ def results(names: Iterable[str]) -> dict[str, list[tuple[Summary, Summary]]]:
 
 
 def against_peers() -> None:
-    """Print the seven rows, and the same for the held-out sequences."""
+    """Print the seven rows."""
     found = results(["vot_tracking", *peers()])
-    for part, title in enumerate(("HOTA", "HOTA on the held-out sequences")):
-        hotas = np.array([[row[part].hota for row in rows] for rows in found.values()]).T
-        lead = hotas[:, 0] - hotas[:, 1:].max(axis=1, initial=0)
-        table = np.column_stack((hotas, lead))
-        lines = [
-            [row_name(*row), *(f"{value:.1f}" for value in line)]
-            for row, line in zip(ROWS, table, strict=True)
-        ]
-        print_table(
-            title,
-            ["set", *found, "lead"],
-            [*lines, ["mean", *(f"{value:.1f}" for value in table.mean(axis=0))]],
-        )
-    lines = [
-        [row_name(*row), f"{ours.coverage:.1f}", f"{ours.ellipse:.1f}"]
-        for row, (ours, _) in zip(ROWS, found["vot_tracking"], strict=True)
-    ]
-    print_table("Coverage", ["set", "coverage (%)", "median ellipse (% of height)"], lines)
+    hotas = np.array([[row.hota for row in rows] for rows in found.values()]).T
+    table = np.column_stack((hotas, hotas[:, 0] - hotas[:, 1:].max(axis=1, initial=0)))
+    names = [*(row_name(*row) for row in ROWS), "mean"]
+    lines = zip(names, (*table, table.mean(axis=0)), strict=True)
+    rows = ([name, *(f"{value:.1f}" for value in line)] for name, line in lines)
+    print_table("HOTA", ["set", *found, "lead"], rows)
 
 
 def variants() -> None:
@@ -103,7 +84,7 @@ def variants() -> None:
     lines = []
     for name, rows in results(list(VARIANTS)[1:]).items():
         hota, coverage = (
-            np.array([getattr(row[0], key) for row in rows]) for key in ("hota", "coverage")
+            np.array([getattr(row, key) for row in rows]) for key in ("hota", "coverage")
         )
         figures = (f"{value:.1f}" for value in (*hota, hota.mean()))
         lines.append([name, *figures, f"{coverage.min():.0f} to {coverage.max():.0f}"])

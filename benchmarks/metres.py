@@ -10,12 +10,14 @@ from scipy.spatial.transform import Rotation
 from benchmarks.common import data_folder, print_table
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections, iou
-from vot_tracking.evaluation.scoring import CHI2_95, coverage, match_boxes
+from vot_tracking.evaluation.matching import match_boxes
+from vot_tracking.evaluation.scoring import CHI2_95, coverage
 from vot_tracking.geometry.camera import Calibration
 from vot_tracking.geometry.transforms import Transform
 from vot_tracking.io.calibration import read_calibration_file, read_pose_file
-from vot_tracking.io.mot import MotSource, read_mot
+from vot_tracking.io.mot import read_mot
 from vot_tracking.io.params_file import parse_option
+from vot_tracking.io.sequences import MotSource
 from vot_tracking.pipeline import Pipeline
 from vot_tracking.stage import Result, StageParameters, TrackingStage
 

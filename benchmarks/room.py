@@ -1,14 +1,19 @@
 """CMC: four calibrated cameras on a crowded room, with real detections."""
 
+import dataclasses
 from collections.abc import Iterator
 
 import numpy as np
 
 from benchmarks.common import data_folder, print_table
+from benchmarks.ground import HEADER, GroundFrame, score
 from vot_tracking.arrays import Array
+from vot_tracking.boxes import Detections
 from vot_tracking.io.calibration import read_calibration_file, read_pose_file
-from vot_tracking.io.mot import MotSource
+from vot_tracking.io.mot import read_mot
+from vot_tracking.io.sequences import MotSource
 from vot_tracking.pipeline import Pipeline
+from vot_tracking.stage import Reading, StageParameters, TrackingStage
 
 ROOM = np.array([7.67, 3.41])
 RATE = 4.0
@@ -35,8 +40,36 @@ def share_outside(sequence: str, camera: str) -> float:
     return 100 * (np.hypot(*(places - places.clip(0, ROOM)).T) > 1).mean()
 
 
+def all_cameras(sequence: str) -> list[GroundFrame]:
+    """The tracks that the CSV would hold, and the labels, within the labelled part of the room."""
+    folder, frames = data_folder() / "cmc", []
+    stage = TrackingStage(StageParameters(fixed_frame="room").updated(PEOPLE), CAMERAS)
+    for camera, feed in stage.feeds.items():
+        pose = read_pose_file(folder / camera / "pose.yaml")
+        feed.surroundings.add(read_calibration_file(folder / camera / "camera.yaml"))
+        feed.surroundings.add(dataclasses.replace(pose, parent="room", child=camera))
+    labels = np.loadtxt(folder / sequence / "places.txt", delimiter=",")
+    tables = {camera: read_mot(folder / sequence / f"{camera}.txt") for camera in CAMERAS}
+    for number in range(1, int(labels[:, 0].max()) + 1):
+        for camera, table in tables.items():
+            boxes = Detections(table.boxes[table.rows(number)], table.scores[table.rows(number)])
+            results = list(stage.put(Reading(camera, number / RATE, boxes, camera)))
+        world, truth = results[0].world, labels[(labels[:, 0] == number) & labelled(labels[:, 2:])]
+        rows = world.present & labelled(world.positions[:, :2])
+        tracks = world.ids[rows], world.positions[rows, :2], world.covariances[rows, :2, :2]
+        frames.append(GroundFrame(truth[:, 1], truth[:, 2:], *tracks))
+    return frames
+
+
+def labelled(places: Array) -> Array:
+    """Which lie where people are labelled."""
+    return ((places >= (2, 0)) & (places <= (6.3, ROOM[1]))).all(axis=1)
+
+
 def main() -> None:
-    """Print the table."""
+    """Print the tables."""
+    joined = ([name, *score([all_cameras(name)], reach=1.0)] for name in SEQUENCES)
+    print_table("CMC from four cameras", HEADER, joined)
     rows = (
         [name, *(f"{share_outside(name, camera):.1f}" for camera in CAMERAS)] for name in SEQUENCES
     )

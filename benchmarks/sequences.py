@@ -48,10 +48,13 @@ class Sequence:
             stamp = (number - 1) / self.full_rate
             yield number, self.detections.boxes[rows], self.detections.scores[rows], stamp
 
-    def score(self, update: Update) -> SequenceScore:
+    def results(self, update: Update) -> list[tuple[int, Tracks]]:
         """Run a fresh tracker's `update` over the sequence."""
-        results = [(number, update(*frame)) for number, *frame in self.frames()]
-        return score_sequence(self.labels, results)
+        return [(number, update(*frame)) for number, *frame in self.frames()]
+
+    def score(self, update: Update) -> SequenceScore:
+        """The same, scored."""
+        return score_sequence(self.labels, self.results(update), self.full_rate)
 
 
 def row_name(dataset: str, stride: int) -> str:
@@ -59,16 +62,17 @@ def row_name(dataset: str, stride: int) -> str:
     return dataset if stride == 1 else f"{dataset}, 1/{stride}"
 
 
+def load_sequence(folder: Path, stride: int) -> Sequence:
+    """Every `stride`th frame of one sequence."""
+    info = read_sequence_info(folder)
+    # MOT17's detector was trained on the first half.
+    first = info.length // 2 + 2 if folder.parent.name == "mot17" else 1
+    return Sequence(folder.name, *_tables(folder), range(first, info.length + 1, stride), info.rate)
+
+
 def load_row(dataset: str, stride: int) -> list[Sequence]:
     """The sequences of one row."""
-    sequences = []
-    for folder in sorted((data_folder() / dataset).iterdir()):
-        info = read_sequence_info(folder)
-        # MOT17's detector was trained on the first half.
-        first = info.length // 2 + 2 if dataset == "mot17" else 1
-        numbers = range(first, info.length + 1, stride)
-        sequences.append(Sequence(folder.name, *_tables(folder), numbers, info.rate))
-    return sequences
+    return [load_sequence(folder, stride) for folder in sorted((data_folder() / dataset).iterdir())]
 
 
 @functools.cache

@@ -65,6 +65,8 @@
     autostart: true
     # An overloaded node drops frames that are this much older than the newest. [s]
     max_queue_delay: 0.15
+    # Which image topic to take; auto prefers raw if both are published.
+    image_transport: "auto"
     # The filter that estimates each track.
     filter: "auto"
     # Other filters for some classes, as class=filter.
@@ -89,6 +91,12 @@
     max_coast_time: 2.5
     # How long a target that cannot be seen is remembered. [s]
     memory_time: 15.0
+    # Never let boxes of different classes share a track, even in the same place.
+    strict_classes: false
+    # Use the image, if any, for looks and the camera's motion.
+    use_image: true
+    # An ONNX re-identification model, in place of colours.
+    reid_model: ""
     # A hidden target is reported while its predicted centre is this certain. [box heights]
     max_coast_error: 0.09
     # The frame of the metric outputs: z up, and free of jumps.
@@ -105,8 +113,14 @@
     rectified: false
     # Sizes as class=HEIGHTxLENGTHxWIDTH; the class * stands for all unknown ones. [m]
     class_sizes: ""
-    # How long detections wait for a late transform or depth image. [s]
+    # How long detections wait for a late transform, image or depth image. [s]
     transform_timeout: 0.1
+    # Several cameras: namespaces, each with detections and camera_info.
+    cameras: ""
+    # Use the laser's scan, if any.
+    use_scan: true
+    # With several sensors, how long one's data waits for older data of another. [s]
+    sensor_timeout: 0.3
     # Names for numeric classes: coco, voc or a list.
     detections.class_names: ""
     # The network's input as WIDTHxHEIGHT, if the boxes are in its pixels; 1x1 for shares.

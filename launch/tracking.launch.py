@@ -1,9 +1,11 @@
-"""Start the detector, the tracker and the overlay for one camera.
+"""Start the detector, the tracker and the overlay for one camera or several.
 
 ros2 launch vot_tracking tracking.launch.py image_topic:=/camera/image_raw
 ros2 launch vot_tracking tracking.launch.py tracker_only:=true detections_topic:=/yolo/detections
+ros2 launch vot_tracking tracking.launch.py cameras:=front,rear image_topic:=image_raw
 """
 
+import posixpath
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -24,6 +26,9 @@ ARGUMENTS = {
     "camera_info_topic": ("camera_info", "The calibration, if it is not beside image_topic."),
     "depth_topic": ("depth", "Depth images registered to the camera."),
     "detections_topic": ("detections", "Detections, from detector_node or another detector."),
+    "scan_topic": ("scan", "A 2D laser's scan, which is used if it is published."),
+    "detections_3d_topic": ("detections_3d", "Boxes in metres, which are used likewise."),
+    "cameras": ("", "Several cameras' namespaces, with commas; the camera's topics lie in each."),
     "tf_topic": ("/tf", "Transforms; tf for those of a robot in a namespace."),
     "tf_static_topic": ("", "Static transforms; empty for tf_topic with _static."),
     "params_file": (str(CONFIG / "tracking.yaml"), "Parameters of all nodes; empty for none."),
@@ -34,7 +39,8 @@ ARGUMENTS = {
     "tracker_only": ("false", "true starts no detector_node, to run behind another detector."),
     "overlay": ("true", "false starts no overlay_node."),
 }
-TOPICS = ("image", "camera_info", "depth", "detections")
+CAMERA_TOPICS = ("image", "camera_info", "depth", "detections")
+TOPICS = (*CAMERA_TOPICS, "scan", "detections_3d")
 SHARED_SWITCHES = ("use_sim_time", "autostart")
 
 # What Fast DDS looks for in the working directory, before version 3 and since.
@@ -91,24 +97,40 @@ def create_nodes(context: LaunchContext, defaults: Sequence[Path] = ()) -> list[
     # the node would beat them. An including launch file may have pushed a namespace already.
     namespace = arguments["namespace"] or (None if arguments.get("ros_namespace") else "/")
 
-    def node(name: str, *own_parameters: str) -> Node:
+    cameras = [name.strip() for name in arguments["cameras"].strip("[]").split(",") if name.strip()]
+    if absolute := [
+        topic for topic in CAMERA_TOPICS if cameras and arguments[f"{topic}_topic"].startswith("/")
+    ]:
+        raise ValueError(
+            f"with cameras, {absolute[0]}_topic must be relative to each one's namespace"
+        )
+    in_cameras = [
+        (posixpath.join(camera, topic), posixpath.join(camera, target))
+        for camera in cameras
+        for topic, target in remappings(arguments)[: len(CAMERA_TOPICS)]
+    ]
+
+    def node(name: str, *own_parameters: str, camera: str = "") -> Node:
         overrides = shared | {key: arguments[key] for key in own_parameters if arguments[key]}
+        if "cameras" in overrides:
+            overrides["cameras"] = ", ".join(cameras)
         return Node(
             package=PACKAGE,
             executable=name,
             name=name,
-            namespace=namespace,
+            namespace=posixpath.join(arguments["namespace"], camera) if camera else namespace,
             parameters=[*files, overrides] if overrides else files,
-            remappings=remappings(arguments),
+            remappings=remappings(arguments) + ([] if camera else in_cameras),
             additional_env=transport_environment(context.environment),
             output="screen",
         )
 
-    nodes = [node("tracker_node", "filter")]
-    if not switch(arguments, "tracker_only"):
-        nodes.append(node("detector_node", "detector"))
-    if switch(arguments, "overlay"):
-        nodes.append(node("overlay_node"))
+    nodes = [node("tracker_node", "filter", "cameras")]
+    for camera in cameras or [""]:
+        if not switch(arguments, "tracker_only"):
+            nodes.append(node("detector_node", "detector", camera=camera))
+        if switch(arguments, "overlay"):
+            nodes.append(node("overlay_node", camera=camera))
     return nodes
 
 

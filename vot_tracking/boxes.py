@@ -49,13 +49,26 @@ def from_top_left(boxes: Array) -> Array:
     return np.concatenate((boxes[..., :2], boxes[..., :2] + boxes[..., 2:]), axis=-1)
 
 
+def shared_areas(first: Array, second: Array) -> Array:
+    """Of corner boxes, which broadcast against each other."""
+    width = np.minimum(first[..., RIGHT], second[..., RIGHT]) - np.maximum(
+        first[..., LEFT], second[..., LEFT]
+    )
+    height = np.minimum(first[..., BOTTOM], second[..., BOTTOM]) - np.maximum(
+        first[..., TOP], second[..., TOP]
+    )
+    return np.maximum(width, 0.0) * np.maximum(height, 0.0)
+
+
+def areas(boxes: Array) -> Array:
+    """Of corner boxes."""
+    return (boxes[..., RIGHT] - boxes[..., LEFT]) * (boxes[..., BOTTOM] - boxes[..., TOP])
+
+
 def iou(first: Array, second: Array) -> Array:
-    """Intersection over union of corner boxes, which broadcast against each other."""
-    left, top, right, bottom = first.T if first.ndim == 2 else np.moveaxis(first, -1, 0)
-    x1, y1, x2, y2 = second.T if second.ndim == 2 else np.moveaxis(second, -1, 0)
-    width = np.maximum(np.minimum(right, x2) - np.maximum(left, x1), 0.0)
-    shared = width * np.maximum(np.minimum(bottom, y2) - np.maximum(top, y1), 0.0)
-    return shared / ((right - left) * (bottom - top) + (x2 - x1) * (y2 - y1) - shared + 1e-300)
+    """Intersection over union, likewise."""
+    shared = shared_areas(first, second)
+    return shared / (areas(first) + areas(second) - shared + 1e-300)
 
 
 def cut_edges(boxes: Array, size: Array, wariness: Array | float = 1.0) -> Array:

@@ -8,6 +8,10 @@ MAX_DETECTIONS = 5_000
 """In one frame."""
 MAX_TRACKS = 10_000
 """Alive at once, the unconfirmed included."""
+MAX_BEAMS = 100_000
+"""In one scan."""
+MAX_EMPTY_FRAMES = 2_000
+"""Of a run of frames that a detection file leaves empty, the rest are passed over."""
 MAX_COORDINATE = 1e6
 """Pixels from the image's origin."""
 

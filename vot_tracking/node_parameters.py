@@ -37,7 +37,7 @@ class DetectorNodeParameters(DetectorParameters, ImageNodeParameters):
 
 
 @dataclass(frozen=True)
-class TrackerNodeParameters(StageParameters, NodeParameters):
+class TrackerNodeParameters(StageParameters, ImageNodeParameters):
     """`tracker_node`."""
 
 

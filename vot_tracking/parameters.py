@@ -45,6 +45,8 @@ class Declaration:
     def checked(self, name: str, value: object) -> Any:
         """Return `value` in the declared type, or raise with the reason."""
         converted = self._converted(value)
+        if self.choices and isinstance(converted, str):
+            converted = converted.strip().lower()
         if (
             converted is None
             or (self.choices and converted not in self.choices)
@@ -57,7 +59,8 @@ class Declaration:
         if isinstance(self.default, bool | str):
             return value if isinstance(value, type(self.default)) else None
         if isinstance(self.default, tuple):
-            return _as_words(value)
+            # ROS passes an empty list on as no value at all.
+            return () if value is None else _as_words(value)
         number = _as_number(value)
         if number is not None and isinstance(self.default, int):
             return int(number) if number.is_integer() else None

@@ -16,7 +16,9 @@ from vot_tracking.geometry.transforms import Transform
 from vot_tracking.io.source import Frame, Source
 from vot_tracking.node_parameters import DetectorNodeParameters, TrackerNodeParameters
 from vot_tracking.parameters import Parameters
-from vot_tracking.stage import Result, TrackingStage
+from vot_tracking.stage import Reading, Result, TrackingStage
+from vot_tracking.stage.feed import CameraFeed
+from vot_tracking.stage.stage import EVENTS
 from vot_tracking.timeline import Arrival
 
 P = TypeVar("P", bound=Parameters)
@@ -30,12 +32,15 @@ def select(kind: type[P], values: Mapping[str, Any]) -> P:
     return kind().updated({name: value for name, value in values.items() if name in declared})
 
 
-def detected(source: Source, stage: DetectionStage, troubles: Counter[str]) -> Iterator[Frame]:
-    """The frames, each with detections, and with a notice where the detector was blind."""
+def detected(
+    source: Source, stages: Mapping[str, DetectionStage], troubles: Counter[str]
+) -> Iterator[Frame]:
+    """The frames, each camera's with detections, and with a notice where its detector was blind."""
 
     def detect(frame: Frame, ahead: Future[Detections] | None = None) -> Frame:
-        if frame.detections is not None:
+        if frame.detections is not None or frame.ranged is not None:
             return frame
+        stage = stages[frame.sensor]
         try:
             detections = stage.detect(
                 frame.require_image(), frame.stamp, ahead.result() if ahead else None
@@ -43,11 +48,11 @@ def detected(source: Source, stage: DetectionStage, troubles: Counter[str]) -> I
         except InputError as error:
             raise InputError(f"frame {frame.number}: {error}") from error
         if warning := stage.blindness or stage.detector.warning:
-            troubles[warning] += 1
+            troubles[f"{frame.sensor}: " * bool(frame.sensor) + warning] += 1
         context = (*frame.context, *[Blindness(frame.stamp)] * bool(stage.blindness))
         return dataclasses.replace(frame, detections=detections, context=context)
 
-    if source.live or not stage.detector.concurrent:
+    if source.live or not all(stage.detector.concurrent for stage in stages.values()):
         yield from map(detect, source.frames())
         return
     with ThreadPoolExecutor(WORKERS) as workers:
@@ -55,7 +60,9 @@ def detected(source: Source, stage: DetectionStage, troubles: Counter[str]) -> I
         for frame in source.frames():
             ahead = None
             if frame.detections is None and frame.image is not None:
-                ahead = workers.submit(stage.detector.detect, frame.image, frame.stamp)
+                ahead = workers.submit(
+                    stages[frame.sensor].detector.detect, frame.image, frame.stamp
+                )
             pending.append((frame, ahead))
             if len(pending) >= LOOKAHEAD:
                 yield detect(*pending.popleft())
@@ -77,9 +84,9 @@ class Pipeline:
         if pose:
             values = {**values, "fixed_frame": pose.parent, "camera_frame": ""}
         self.detection = DetectionStage(select(DetectorNodeParameters, values))
-        self.tracking = TrackingStage(select(TrackerNodeParameters, values))
+        self._detectors = {"": self.detection}
+        self.tracking = TrackingStage(select(TrackerNodeParameters, values), [""])
         self._troubles: Counter[str] = Counter()
-        self._take([item for item in (calibration, pose) if item])
 
     def is_metric(self, source: Source) -> bool:
         """Whether tracks in metres are to be expected."""
@@ -88,47 +95,86 @@ class Pipeline:
         )
 
     def run(self, source: Source) -> Generator[tuple[Frame, Result], None, None]:
-        """Each frame with its result, leaving out late and repeated ones."""
-        for frame in detected(source, self.detection, self._troubles):
+        """Each step's result, with the first sensor's frame if it is in it, and else the newest.
+
+        Late and repeated frames give none.
+        """
+        self._connect(source)
+        for frame in detected(source, self._detectors, self._troubles):
             try:
-                result = self._process(frame, source.image_size)
+                yield from self._finished(self._process(frame, source.image_size), source)
             except InputError as error:
                 raise InputError(f"frame {frame.number}: {error}") from error
-            if self.tracking.missing and self.is_metric(source):
-                self._troubles[f"no tracks in metres: {self.tracking.missing}"] += 1
-            if result.arrival is not Arrival.STALE:
-                yield frame, result
+        yield from self._finished(self.tracking.flush(), source)
 
     def warnings(self) -> list[str]:
         """What the nodes would have put into their diagnostics."""
         counted = [f"{text} ({n} frames)" for text, n in self._troubles.most_common(3)]
-        if stale := self.tracking.image.counts["late or repeated frames"]:
+        if stale := self.tracking.counts[EVENTS[Arrival.STALE]]:
             counted.append(f"{stale} frame(s) came with a late or repeated stamp")
+        if future := self.tracking.counts[EVENTS[Arrival.REWIND]]:
+            counted.append(f"{future} frame(s) came with a stamp from the future")
+        counted += [
+            f"{count} message(s) of {name or 'the camera'} came too late, or with a wrong stamp"
+            for name, count in (+self.tracking.sequencer.dropped).items()
+        ]
         return counted + self.tracking.warnings()
 
-    def _take(self, context: Iterable[Context]) -> None:
+    def _connect(self, source: Source) -> None:
+        """Fit the stages to the source's sensors."""
+        if len(source.cameras) > 1:
+            if self._calibration or self._pose:
+                raise InputError("--camera and --camera-pose fit one camera, not several")
+            self.tracking = TrackingStage(self.tracking.parameters, source.cameras)
+            others = {
+                name: DetectionStage(self.detection.parameters) for name in source.cameras[1:]
+            }
+            self._detectors = {source.cameras[0]: self.detection} | others
+        for name in (*source.cameras, *source.other_sensors):
+            self.tracking.sequencer.expect(name)
+        self._take(self.tracking.feed, filter(None, (self._calibration, self._pose)))
+
+    def _take(self, feed: CameraFeed, context: Iterable[Context]) -> None:
         for item in context:
             if isinstance(item, Calibration) and self._pose:
-                self.tracking.surroundings.add(dataclasses.replace(item, frame_id=self._pose.child))
+                feed.surroundings.add(dataclasses.replace(item, frame_id=self._pose.child))
             else:
-                self.tracking.surroundings.add(item)
+                feed.surroundings.add(item)
 
-    def _check_size(self, size: tuple[int, ...] | None) -> None:
+    def _check_size(self, feed: CameraFeed) -> None:
         """A calibration for another size would give wrong metres, and look right."""
-        calibration = self.tracking.surroundings.calibration
+        calibration, size = feed.surroundings.calibration, feed.image_size
         if calibration and size and any(calibration.K) and size != calibration.image_size:
             problem = f"the image is {size} pixels, and the calibration {calibration.image_size}"
             if self._calibration:
                 raise InputError(problem)
-            self.tracking.surroundings.calibration = None
+            feed.surroundings.calibration = None
             self._troubles[f"ignored camera_info: {problem}"] += 1
 
-    def _process(self, frame: Frame, image_size: tuple[int, int] | None) -> Result:
+    def _process(self, frame: Frame, image_size: tuple[int, int] | None) -> Iterator[Result]:
+        feed = self.tracking.feeds.get(frame.sensor, self.tracking.feed)
         replaced = (Calibration,) * bool(self._calibration) + (Transform,) * bool(self._pose)
-        self._take(item for item in frame.context if not isinstance(item, replaced))
-        self.tracking.image_size = image_size if frame.image is None else frame.image.shape[1::-1]
-        self._check_size(self.tracking.image_size)
-        result = self.tracking.update(frame.detections or Detections(), frame.stamp, frame.frame_id)
-        if result.arrival is not Arrival.STALE:
-            self.detection.detector.process_noise = result.process_noise
-        return result
+        self._take(feed, (item for item in frame.context if not isinstance(item, replaced)))
+        if frame.ranged is None:
+            own = (
+                frame.image.shape[1::-1] if frame.image is not None and frame.sizes_boxes else None
+            )
+            feed.image_size = image_size or own
+            self._check_size(feed)
+        data = (frame.detections or Detections()) if frame.ranged is None else frame.ranged
+        reading = Reading(frame.sensor, frame.stamp, data, frame.frame_id, frame.image, frame)
+        return self.tracking.put(reading)
+
+    def _finished(
+        self, results: Iterable[Result], source: Source
+    ) -> Iterator[tuple[Frame, Result]]:
+        for result in results:
+            for name in result.cameras if self.is_metric(source) else ():
+                if missing := self.tracking.feeds[name].missing:
+                    self._troubles[
+                        f"{name}: " * bool(name) + f"no tracks in metres: {missing}"
+                    ] += 1
+            if result.arrival is not Arrival.STALE:
+                frames = [reading.origin for reading in result.readings]
+                self.detection.detector.process_noise = result.process_noise
+                yield next((frame for frame in frames if frame.primary), frames[-1]), result

@@ -18,7 +18,7 @@ from vot_tracking.evaluation.scene import DemoScene
 from vot_tracking.interruption import INTERRUPTED, stop_request
 from vot_tracking.io.inputs import open_input
 from vot_tracking.io.outputs import check_outputs, replacing
-from vot_tracking.io.source import Source
+from vot_tracking.io.source import Source, Wishes
 from vot_tracking.io.writers import VideoFile
 from vot_tracking.node_parameters import OverlayNodeParameters
 from vot_tracking.pipeline import Pipeline, select
@@ -57,7 +57,7 @@ def run(options: argparse.Namespace) -> int:
         raise OutputError(f"{options.output}: the demo writes .mp4; 'track' has the other formats")
     check_outputs([options.output], inputs=[options.video] if options.video else [])
     source = (
-        open_input(options.video, fps=options.fps, needs_images=True)
+        open_input(options.video, fps=options.fps, wishes=Wishes(needs_images=True))
         if options.video
         else DemoScene(metric=True)
     )

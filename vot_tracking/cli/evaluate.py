@@ -1,21 +1,23 @@
 """``vot-tracking evaluate``: score filters, or any tracker's results, against labels."""
 
 import argparse
+import dataclasses
 from pathlib import Path
 
 from tqdm import tqdm
 
 from vot_tracking.cli.options import (
     add_pipeline_options,
-    asks_for_detector,
     parameter_values,
     print_warnings,
+    wishes,
 )
 from vot_tracking.errors import InputError, OutputError, ParameterError
 from vot_tracking.evaluation.comparison import LEGEND, format_table, score_run
+from vot_tracking.evaluation.matching import counted_labels
 from vot_tracking.evaluation.report import prepare_report, write_report
 from vot_tracking.evaluation.runs import Run, run_filters
-from vot_tracking.evaluation.scoring import counted_labels, require_trackeval
+from vot_tracking.evaluation.scoring import require_trackeval
 from vot_tracking.filters.registry import FILTERS
 from vot_tracking.io.inputs import TABLE_SUFFIXES, open_input
 from vot_tracking.io.results import find_labels, holds_results, read_labels, read_results
@@ -30,6 +32,7 @@ TRACKING_OPTIONS = {
     "params": "--params",
     "param": "-p",
     "topic": "--topic",
+    "detections": "--detections",
 }
 
 
@@ -84,8 +87,7 @@ def run(options: argparse.Namespace) -> int:
         names = [str(path) for path in files]
     # The files come first, so that a bad one is found before the tracking.
     scored = [
-        score_run(labels, Run(name, *read_results(path)))
-        for name, path in zip(names, files, strict=True)
+        score_run(labels, _read_run(name, path)) for name, path in zip(names, files, strict=True)
     ]
     if tracked:
         scored[:0] = [score_run(labels, found) for found in _track(options, notes)]
@@ -98,6 +100,11 @@ def run(options: argparse.Namespace) -> int:
         notes += [f"warning: {text}" for text in warnings]
         print(f"wrote {write_report(options.report, labels, scored, notes)}")
     return 0
+
+
+def _read_run(name: str, path: Path) -> Run:
+    tracks, warnings = read_results(path)
+    return Run(name, tracks, warnings=warnings)
 
 
 def _sort_inputs(options: argparse.Namespace) -> tuple[Path | None, list[Path], list[str]]:
@@ -126,7 +133,9 @@ def _sort_inputs(options: argparse.Namespace) -> tuple[Path | None, list[Path], 
 
 def _track(options: argparse.Namespace, notes: list[str]) -> list[Run]:
     values = parameter_values(options)
-    asked = options.filters or [select(TrackerNodeParameters, values).filter]
+    asked = [
+        name.lower() for name in options.filters or [select(TrackerNodeParameters, values).filter]
+    ]
     filters = [name for given in asked for name in (FILTERS if given == "all" else [given])]
     if unknown := [name for name in filters if name not in FILTERS]:
         raise ParameterError(
@@ -135,9 +144,12 @@ def _track(options: argparse.Namespace, notes: list[str]) -> list[Run]:
     source = open_input(
         options.input,
         fps=options.fps,
-        topic=options.topic,
-        needs_images=asks_for_detector(options),
+        topics=[options.topic] if options.topic else [],
+        detections=options.detections,
+        wishes=dataclasses.replace(wishes(options, values), scan=False),
     )
+    if source.other_sensors:
+        raise InputError(f"{source.other_sensors[0]} has no boxes in pixels to score")
     inside = options.report and options.report.resolve() == options.input.resolve()
     if inside and isinstance(source, ImageFolderSource):
         raise OutputError(f"--report {options.report}: the plots would join the input's images")

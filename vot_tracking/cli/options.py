@@ -10,6 +10,7 @@ from vot_tracking.detection.registry import DETECTORS
 from vot_tracking.errors import ParameterError
 from vot_tracking.filters.registry import FILTERS
 from vot_tracking.io.params_file import parse_option, read_params_file
+from vot_tracking.io.source import Wishes
 
 
 def frame_rate(text: str) -> float:
@@ -30,6 +31,12 @@ def add_pipeline_options(parser: argparse.ArgumentParser, *, several_filters: bo
     else:
         parser.add_argument("--filter", metavar="NAME", help=choices)
     parser.add_argument("--detector", metavar="NAME", help=f"one of {', '.join(DETECTORS)}")
+    parser.add_argument(
+        "--detections",
+        type=Path,
+        metavar="FILE",
+        help="MOT boxes for the frames of a video or an image folder, in place of a detector",
+    )
     parser.add_argument(
         "--target",
         metavar="LEFT,TOP,W,H",
@@ -58,7 +65,7 @@ def parameter_values(options: argparse.Namespace) -> dict[str, Any]:
     """The checked parameters: flags win over ``-p``, which wins over the file."""
     values = read_params_file(options.params) if options.params else {}
     detector = options.detector or ("mean_shift" if options.target else None)
-    if options.target and detector != "mean_shift":
+    if options.target and str(detector).lower() != "mean_shift":
         raise ParameterError(f"--target needs the mean_shift detector, not {detector}")
     flags = {"filter": options.filter, "detector": detector, "mean_shift.target": options.target}
     given = [f"{name}:={value}" for name, value in flags.items() if value is not None]
@@ -74,7 +81,11 @@ def print_warnings(warnings: Iterable[str]) -> None:
         print(f"vot-tracking: warning: {' '.join(warning.split())}", file=sys.stderr)
 
 
-def asks_for_detector(options: argparse.Namespace) -> bool:
-    """Whether the command line names a detector. A params file does not: it serves any input."""
+def wishes(options: argparse.Namespace, values: dict[str, Any], *, draws: bool = False) -> Wishes:
+    """Only the command line asks for a detector. A params file does not: it serves any input."""
     named = any(parse_option(option)[0] == "detector" for option in options.param)
-    return bool(options.detector or options.target or named)
+    return Wishes(
+        needs_images=bool(options.detector or options.target or named),
+        images=draws or values.get("use_image", True),
+        scan=values.get("use_scan", True),
+    )

@@ -13,8 +13,8 @@ from vot_tracking.errors import InputError, VotError
 from vot_tracking.interruption import stop_request
 from vot_tracking.io.bags.files import is_bag, require_bags
 from vot_tracking.io.inputs import open_input
-from vot_tracking.io.mot import MotSource
-from vot_tracking.io.source import Skipped
+from vot_tracking.io.sequences import MotSource
+from vot_tracking.io.source import Skipped, Wishes
 from vot_tracking.io.streams import file_or_stream
 
 if TYPE_CHECKING:
@@ -28,8 +28,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--topic",
+        action="append",
+        default=[],
         metavar="NAME",
-        help="of a bag, which topic to play; otherwise where to publish (image or detections)",
+        help="of a bag, which topics to play; otherwise where to publish (image or detections)",
     )
     parser.add_argument("--fps", type=frame_rate, metavar="F", help="a video's frame rate")
     parser.add_argument(
@@ -74,11 +76,11 @@ def _open_frames(
 ) -> tuple[dict[str, str], "Iterator[Event]"]:
     from vot_tracking.ros.replay import frame_events
 
-    source = open_input(options.input, fps=options.fps)
+    source = open_input(options.input, fps=options.fps, wishes=Wishes(images=False))
     warnings += source.warnings
     source.warnings, source.stopped = warnings, stopped
     boxes = isinstance(source, MotSource)
-    topic = options.topic or ("detections" if boxes else "image")
+    topic = options.topic[-1] if options.topic else ("detections" if boxes else "image")
     kind = "vision_msgs/msg/Detection2DArray" if boxes else "sensor_msgs/msg/Image"
     return {topic: kind}, frame_events(source, topic)
 
@@ -87,14 +89,13 @@ def _open_bag(
     options: argparse.Namespace, warnings: list[str]
 ) -> tuple[dict[str, str], "Iterator[Event]"]:
     require_bags()
-    from vot_tracking.io.bags.choice import TRANSFORMS, companions, main_topic
+    from vot_tracking.io.bags.choice import TRANSFORMS, choose
     from vot_tracking.io.bags.codec import as_cdr
     from vot_tracking.io.bags.storage import Bag
     from vot_tracking.ros.replay import Event
 
     bag = Bag(options.input)
-    main = main_topic(bag, options.topic, needs_images=False)
-    kinds = {topic: bag.kinds[topic] for topic in (main, *companions(bag, main))}
+    kinds = {topic: bag.kinds[topic] for topic in choose(bag, options.topic, Wishes()).topics}
     kinds |= {topic: TRANSFORMS[0] for topic, kind in kinds.items() if kind in TRANSFORMS}
 
     def events() -> "Iterator[Event]":

@@ -5,25 +5,28 @@ import time
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 from tqdm import tqdm
 
 from vot_tracking.cli.options import (
     add_pipeline_options,
-    asks_for_detector,
     parameter_values,
     print_warnings,
+    wishes,
 )
 from vot_tracking.errors import InputError
 from vot_tracking.interruption import INTERRUPTED, stop_request
 from vot_tracking.io.bags.files import is_bag
 from vot_tracking.io.calibration import read_calibration_file, read_pose_file
 from vot_tracking.io.inputs import open_input
-from vot_tracking.io.mot import MotSource
 from vot_tracking.io.outputs import check_outputs, open_outputs
+from vot_tracking.io.sequences import MotSource
 from vot_tracking.io.source import Source
 from vot_tracking.io.streams import Stream, file_or_stream
+from vot_tracking.io.video import list_videos
 from vot_tracking.io.writers import Writer, WriterOptions
+from vot_tracking.messages.columns import table
 from vot_tracking.node_parameters import OverlayNodeParameters
 from vot_tracking.pipeline import Pipeline, select
 
@@ -53,14 +56,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="the camera's pose as YAML; with a calibration it gives tracks in metres",
     )
-    parser.add_argument("--topic", metavar="NAME", help="the bag's image or detection topic")
+    parser.add_argument(
+        "--topic",
+        action="append",
+        metavar="NAME",
+        help="the bag's images, detections in pixels or metres, or scan; may be repeated",
+    )
     add_pipeline_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     """Track the input, write the outputs and print a summary."""
     values = parameter_values(options)
-    check_outputs(options.output, inputs=_input_files(options.input))
+    check_outputs(
+        options.output, inputs=[*_input_files(options.input), *filter(None, [options.detections])]
+    )
     pipeline = Pipeline(
         values,
         calibration=options.camera and read_calibration_file(options.camera),
@@ -70,9 +80,9 @@ def run(options: argparse.Namespace) -> int:
     source = open_input(
         options.input,
         fps=options.fps,
-        topic=options.topic,
-        with_images=draws,
-        needs_images=asks_for_detector(options),
+        topics=options.topic or _camera_topics(options.input, values),
+        detections=options.detections,
+        wishes=wishes(options, values, draws=draws),
     )
     if (options.camera or options.camera_pose) and not pipeline.is_metric(source):
         raise InputError("tracks in metres need both --camera and --camera-pose")
@@ -91,8 +101,6 @@ def run(options: argparse.Namespace) -> int:
         frames, tracks = _track(pipeline, source, writers, stop.is_set)
 
     warnings = [*source.warnings, *pipeline.warnings()]
-    if draws and source.passed_over_images:
-        warnings.append("the video shows only boxes; to track and draw on images, add --detector")
     if stop.is_set():
         warnings.append("interrupted; the outputs hold the frames so far")
     if not tracks and not warnings:
@@ -109,11 +117,21 @@ def run(options: argparse.Namespace) -> int:
     return INTERRUPTED if stop.is_set() else 0
 
 
+def _camera_topics(source: Path | Stream, values: dict[str, Any]) -> list[str]:
+    """What the node would take of a bag, by the parameter `cameras`."""
+    recorded = isinstance(source, Path) and source.exists() and is_bag(source)
+    return [f"{name}/detections" for name in values.get("cameras", ()) if recorded]
+
+
 def _input_files(source: Path | Stream) -> list[Path]:
     """What no output may replace."""
     if isinstance(source, Stream):
         return []
-    parts = source.iterdir() if source.is_dir() and is_bag(source) else ()
+    if not source.is_dir():
+        return [source]
+    videos = list_videos(source)
+    # A lone video beside detections is read as their images.
+    parts = source.iterdir() if is_bag(source) else videos * (len(videos) == 1)
     return [source, source / "det" / "det.txt", *parts]
 
 
@@ -127,9 +145,13 @@ def _track(
         for frame, result in results:
             for writer in writers:
                 writer.write(frame, result)
-            frames += 1
-            ids.update(result.tracks.ids.tolist())
-            progress.update()
+            frames += frame.primary
+            ids.update(
+                table(result, metric=False)[1]["id"].tolist()
+                if result.joint
+                else result.tracks.ids.tolist()
+            )
+            progress.update(int(frame.primary))
             if stopped():
                 break
     return frames, len(ids)

@@ -1,25 +1,26 @@
 """Everything the detector node does that is not ROS. The command line runs the same."""
 
-import cv2
-
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections
+from vot_tracking.detection.exposure import exposure_fault
 from vot_tracking.detection.registry import DetectorParameters, make_detector
 from vot_tracking.limits import check_image_size
 from vot_tracking.timeline import Arrival, Timeline
 
-DARKEST, BRIGHTEST = 12, 250
-"""An image that is nowhere brighter, or nowhere darker, shows nothing."""
+LONGEST_JUMP = 0.5
+"""Seconds."""
 
 
 class DetectionStage:
-    """Runs the chosen detector, and shields it from stamps that go back."""
+    """Runs the chosen detector, and shields it from wrong stamps."""
 
     def __init__(self, parameters: DetectorParameters) -> None:
         """Build the detector, or raise with the reason."""
         self.parameters = parameters
         self.detector = make_detector(parameters)
         self._timeline = Timeline()
+        self._time = self._offset = 0.0
+        """The detector's own clock, which no wrong stamp sends far ahead or back."""
         self._latest = Detections()
         self.blindness = ""
         """Why finding nothing in the latest image does not mean that nothing is there, if so."""
@@ -46,18 +47,12 @@ class DetectionStage:
             return self._latest if stamp == self._timeline.latest else Detections()
         if arrival is Arrival.RESTART:
             self.restart()
-        for frame in frames:
-            self._latest = self.detector.detect(*frame) if ready is None else ready
-        self.blindness = (
-            "" if len(self._latest) else self.detector.warning or _exposure_fault(image)
-        )
+        for pixels, time in frames:
+            if arrival is Arrival.JUMP:
+                self._offset = min(self._offset, self._time + LONGEST_JUMP - time)
+            elif arrival is Arrival.REWIND:
+                self._offset = self._time + self._timeline.steps[-1] - time
+            self._time = time + self._offset
+            self._latest = self.detector.detect(pixels, self._time) if ready is None else ready
+        self.blindness = "" if len(self._latest) else self.detector.warning or exposure_fault(image)
         return self._latest
-
-
-def _exposure_fault(image: Array) -> str:
-    """Judged by blocks, so that sensor noise and a few hot pixels do not count as a picture."""
-    step = max(min(image.shape[:2]) // 96, 1)
-    blocks = cv2.resize(image[::step, ::step], (16, 12), interpolation=cv2.INTER_AREA)
-    if blocks.max() <= DARKEST:
-        return "the image is black: is the lens covered, or the light off?"
-    return "the image is white: the camera is dazzled" if blocks.min() >= BRIGHTEST else ""

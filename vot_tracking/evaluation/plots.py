@@ -11,7 +11,8 @@ from vot_tracking.arrays import Array
 from vot_tracking.boxes import centred
 from vot_tracking.errors import import_extra
 from vot_tracking.evaluation.comparison import ScoredRun
-from vot_tracking.evaluation.scoring import IOU_THRESHOLDS, counted_labels
+from vot_tracking.evaluation.matching import counted_labels
+from vot_tracking.evaluation.scoring import IOU_THRESHOLDS
 from vot_tracking.io.mot import MotTable
 
 IDENTITIES_SHOWN = 3

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from vot_tracking.errors import OutputError
 from vot_tracking.evaluation import plots
-from vot_tracking.evaluation.comparison import LEGEND, ScoredRun, format_table
+from vot_tracking.evaluation.comparison import LEGEND, ScoredRun, as_markdown, format_table
 from vot_tracking.io.mot import MotTable
 from vot_tracking.io.outputs import replacing
 
@@ -56,7 +56,7 @@ def write_report(
     page = folder / "report.md"
     blocks = [
         "# Tracking evaluation",
-        "\n".join(f"- {note}" for note in notes),
+        "\n".join(f"- {as_markdown(note)}" for note in notes),
         format_table(scored, markdown=True),
         "\n".join(f"- {line}" for line in LEGEND),
     ]

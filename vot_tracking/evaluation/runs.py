@@ -19,6 +19,8 @@ class Run:
     name: str
     tracks: dict[int, Tracks] = field(default_factory=dict)
     """By frame number."""
+    rate: float | None = None
+    error_floor: float | None = None
     warnings: list[str] = field(default_factory=list)
     noise: list[tuple[float, float, float, float]] = field(default_factory=list)
     """Each frame's stamp and the centre's process noise, measurement noise and correlation time."""
@@ -30,7 +32,7 @@ class _Branch(Source):
     def __init__(self, source: Source, frames: Iterator[Frame]) -> None:
         super().__init__()
         self.has_calibration, self.has_transforms = source.has_calibration, source.has_transforms
-        self._frames = frames
+        self.image_size, self._frames = source.image_size, frames
 
     def frames(self) -> Iterator[Frame]:
         return self._frames
@@ -46,11 +48,12 @@ def run_filters(
     parameters = select(DetectorNodeParameters, values)
     frames, troubles = source.frames(), Counter[str]()
     if parameters.detector != "background" or parameters.background.threshold_mode != "adaptive":
-        frames = detected(source, DetectionStage(parameters), troubles)
+        frames = detected(source, {"": DetectionStage(parameters)}, troubles)
         # The pipelines' own detectors stay idle, so they need not each load a network.
         values = {**values, "detector": "background"}
     pipelines = [Pipeline({**values, "filter": name}) for name in filters]
-    runs = [Run(name) for name in filters]
+    floor = pipelines[0].tracking.parameters.error_floor
+    runs = [Run(name, rate=source.rate, error_floor=floor) for name in filters]
     # In step, so that only one frame is held at a time.
     streams = [
         pipeline.run(_Branch(source, branch))

@@ -6,20 +6,23 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from vot_tracking.arrays import Array, no_indices
-from vot_tracking.boxes import centred, iou
+from vot_tracking.boxes import centred
 from vot_tracking.drawing.style import CHI2_95
 from vot_tracking.errors import VotError, import_extra
+from vot_tracking.evaluation.matching import (
+    MATCH_IOU,
+    Comparison,
+    compare,
+    label_velocities,
+    match_boxes,
+)
 from vot_tracking.io.mot import MotTable
 from vot_tracking.tracking.tracks import Tracks
 
-MATCH_IOU = 0.5
+CHI2_50 = 1.386
 IOU_THRESHOLDS = np.linspace(0.05, 0.95, 19)
-PEDESTRIAN = 1
-DISTRACTORS = (2, 7, 8, 12)
-"""MOT17's people on vehicles, static people, distractors and reflections."""
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,14 @@ class Matches:
     label_ids: Array
     label_rows: Array
     """Into the label table."""
+    track_ids: Array
     errors: Array
     """(N, 2): the track's centre minus the label's, in pixels."""
     covariances: Array
     """(N, 2, 2), as published."""
+    velocity_errors: Array
+    """(N, 2), NaN where unknown."""
+    velocity_covariances: Array
     heights: Array
 
 
@@ -64,17 +71,14 @@ class Summary:
     """Of the centre, in pixels."""
     coverage: float
     """Labelled centres inside the published 95 % ellipse; NaN without covariances."""
+    half_coverage: float
+    """The same for the 50 % ellipse."""
+    velocity_coverage: float
+    """Labelled velocities inside theirs of 95 %."""
     ellipse: float
-    """The median geometric-mean radius of that ellipse, in per cent of the box height."""
+    """The median geometric-mean radius of the first ellipse, in per cent of the box height."""
     precision: Array
     """At each of `IOU_THRESHOLDS`."""
-
-
-def match_boxes(overlaps: Array, threshold: float = MATCH_IOU) -> tuple[Array, Array]:
-    """The one-to-one pairs of rows and columns with the most overlap, each at least `threshold`."""
-    rows, columns = linear_sum_assignment(overlaps * (overlaps >= threshold), maximize=True)
-    good = overlaps[rows, columns] >= threshold
-    return rows[good], columns[good]
 
 
 def squared_distances(errors: Array, covariances: Array) -> Array:
@@ -82,16 +86,11 @@ def squared_distances(errors: Array, covariances: Array) -> Array:
     return (errors * np.linalg.solve(covariances, errors[..., None])[..., 0]).sum(axis=1)
 
 
-def coverage(errors: Array, covariances: Array) -> float:
-    """The per cent of two-dimensional errors that lie inside their 95 % ellipses."""
+def coverage(errors: Array, covariances: Array, limit: float = CHI2_95) -> float:
+    """The per cent of two-dimensional errors that lie inside their ellipses, by default of 95 %."""
     if not len(errors) or not (np.linalg.det(covariances) > 0).all():
         return np.nan
-    return 100 * float(np.mean(squared_distances(errors, covariances) < CHI2_95))
-
-
-def counted_labels(labels: MotTable) -> Array:
-    """(N,): true for the labels that a tracker is expected to find."""
-    return (labels.scores != 0) & (_label_classes(labels) == PEDESTRIAN)
+    return 100 * float(np.mean(squared_distances(errors, covariances) < limit))
 
 
 def require_trackeval() -> ModuleType:
@@ -105,45 +104,48 @@ def require_trackeval() -> ModuleType:
         ) from error
 
 
-def score_sequence(labels: MotTable, results: Iterable[tuple[int, Tracks]]) -> SequenceScore:
-    """Score the frames in `results`, each a frame number with its tracks."""
-    classes = _label_classes(labels)
-    counted = counted_labels(labels)
-    label_ids, track_ids, similarities, overlaps, matched = [], [], [], [], []
-    for frame, tracks in results:
-        rows = np.arange(len(labels.frames))[labels.rows(frame)]
-        similarity = iou(labels.boxes[rows, None], tracks.boxes[None])
-        near, forgivable = match_boxes(similarity)
-        kept = np.setdiff1d(
-            np.arange(len(tracks)), forgivable[np.isin(classes[rows[near]], DISTRACTORS)]
-        )
-        similarity, rows = similarity[counted[rows]][:, kept], rows[counted[rows]]
-        label_ids.append(labels.ids[rows])
-        track_ids.append(tracks.ids[kept])
-        similarities.append(similarity)
+def score_sequence(
+    labels: MotTable, results: Iterable[tuple[int, Tracks]], rate: float | None = None
+) -> SequenceScore:
+    """Score the frames in `results`, each a frame number with its tracks.
+
+    Velocities are scored if the labels' frame `rate` is given.
+    """
+    frames, velocities = list(compare(labels, results)), label_velocities(labels, rate)
+    overlaps, matched = [], []
+    for tracks, rows, kept, similarity in frames:
         overlaps.append(np.zeros(len(kept)))
         left, right = match_boxes(similarity, 0.0)
         overlaps[-1][right] = similarity[left, right]
         left, right = match_boxes(similarity)
-        truth, chosen = centred(labels.boxes[rows[left]]), kept[right]
+        own, chosen = rows[left], kept[right]
+        truth, moving = centred(labels.boxes[own]), len(tracks.velocities) == len(tracks)
         matched.append(
             (
                 np.full(len(left), tracks.stamp),
-                labels.ids[rows[left]],
-                rows[left],
+                labels.ids[own],
+                own,
+                tracks.ids[chosen],
                 tracks.centres[chosen] - truth[:, :2],
                 tracks.covariances[chosen, :2, :2],
+                (tracks.velocities[chosen] if moving else np.nan) - velocities[own],
+                tracks.covariances[chosen, 2:, 2:],
                 truth[:, 3],
             )
         )
-    data = {"num_timesteps": len(similarities), "similarity_scores": similarities}
-    data |= _numbered("gt", label_ids) | _numbered("tracker", track_ids)
+    data = _for_trackeval(labels, frames)
     return SequenceScore(
         {name: metric.eval_sequence(data) for name, metric in _metrics().items()},
         Matches(*(np.concatenate(column) for column in zip(*matched, strict=True))),
         np.concatenate(overlaps),
-        len(np.unique(np.concatenate(label_ids))),
+        data["num_gt_ids"],
     )
+
+
+def hota_of(labels: MotTable, results: Iterable[tuple[int, Tracks]]) -> float:
+    """HOTA alone, in half the time."""
+    data = _for_trackeval(labels, list(compare(labels, results)))
+    return 100 * float(_metrics()["hota"].eval_sequence(data)["HOTA"].mean())
 
 
 def summarise(scores: Sequence[SequenceScore]) -> Summary:
@@ -152,10 +154,11 @@ def summarise(scores: Sequence[SequenceScore]) -> Summary:
         metric.combine_sequences({i: score.metrics[name] for i, score in enumerate(scores)})
         for name, metric in _metrics().items()
     )
-    errors, covariances, heights = (
+    errors, covariances, slips, spreads, heights = (
         np.concatenate([getattr(score.matches, name) for score in scores])
-        for name in ("errors", "covariances", "heights")
+        for name in ("errors", "covariances", "velocity_errors", "velocity_covariances", "heights")
     )
+    known = np.isfinite(slips[:, 0])
     overlaps = np.concatenate([score.overlaps for score in scores])
     radii = np.sqrt(CHI2_95) * np.linalg.det(covariances) ** 0.25 / heights
     return Summary(
@@ -169,6 +172,8 @@ def summarise(scores: Sequence[SequenceScore]) -> Summary:
         identities=sum(score.identities for score in scores),
         rmse=float(np.sqrt(np.square(errors).sum(axis=1).mean())) if len(errors) else np.nan,
         coverage=coverage(errors, covariances),
+        half_coverage=coverage(errors, covariances, CHI2_50),
+        velocity_coverage=coverage(slips[known], spreads[known]),
         ellipse=100 * float(np.median(radii)) if radii.any() else np.nan,
         precision=100 * (overlaps[:, None] >= IOU_THRESHOLDS).sum(axis=0) / max(len(overlaps), 1),
     )
@@ -184,14 +189,16 @@ def _metrics() -> dict[str, Any]:
     }
 
 
-def _label_classes(labels: MotTable) -> Array:
-    """MOT16 and later have a class and a visibility where MOT15 has three world coordinates."""
-    if labels.extras.shape[1] == 2 and np.isin(labels.extras[:, 0], range(1, 14)).all():
-        return labels.extras[:, 0]
-    return np.full(len(labels.frames), PEDESTRIAN)
+def _for_trackeval(labels: MotTable, frames: list[Comparison]) -> dict[str, Any]:
+    return {
+        "num_timesteps": len(frames),
+        "similarity_scores": [frame.similarity for frame in frames],
+        **numbered("gt", [labels.ids[frame.label_rows] for frame in frames]),
+        **numbered("tracker", [frame.tracks.ids[frame.track_rows] for frame in frames]),
+    }
 
 
-def _numbered(kind: str, ids: list[Array]) -> dict[str, Any]:
+def numbered(kind: str, ids: list[Array]) -> dict[str, Any]:
     """TrackEval wants ids that run from 0 without gaps."""
     everyone = np.concatenate([no_indices(), *ids])
     unique = np.unique(everyone)

@@ -19,7 +19,7 @@ from vot_tracking.geometry.transforms import (
     TransformTree,
     UnavailableError,
 )
-from vot_tracking.geometry.view import Ground, View
+from vot_tracking.geometry.view import Ground, Station, View
 from vot_tracking.timeline import SAME_INSTANT
 
 DEPTH_TOLERANCE = 0.05
@@ -68,12 +68,24 @@ def ground_below(
     return Ground(fixed, robot - ((robot - sensor) @ up + height) * up, up), height
 
 
+def station_of(
+    frame_id: str, transforms: TransformTree, stamp: float, parameters: GeometryParameters
+) -> Station:
+    """Where a sensor other than a camera is at `stamp`, or an `UnavailableError`."""
+    pose = transforms.lookup(parameters.fixed_frame, frame_id, stamp)
+    ground = ground_below(pose.translation, transforms, stamp, parameters)[0]
+    if transforms.is_rigid(parameters.fixed_frame, frame_id) and not pose.translation.any():
+        # Boxes that come in the fixed frame were seen from the robot, wherever that is.
+        return Station(pose, ground, ground.robot[:2])
+    return Station(pose, ground, pose.translation[:2])
+
+
 class Surroundings:
     """Collects calibration, transforms and depth images, and makes a `View` for any stamp."""
 
-    def __init__(self) -> None:
-        """Start with nothing known."""
-        self.transforms = TransformTree()
+    def __init__(self, transforms: TransformTree) -> None:
+        """Start with nothing known but the `transforms`, which other sensors may share."""
+        self.transforms = transforms
         self.calibration: Calibration | None = None
         self.depth_problem = self.frame_problem = ""
         self._cameras: dict[bool, Camera] = {}
@@ -122,7 +134,8 @@ class Surroundings:
                 f"{optical!r} looks up, or straight down; is it an optical frame, with z forward? "
                 "If not, name that in camera_frame"
             )
-        return View(camera, pose, ground, height, not self.transforms.is_rigid(fixed, optical))
+        mobile = not self.transforms.is_rigid(fixed, optical)
+        return View(pose, ground, pose.translation[:2], camera, height, mobile)
 
     def depth(self, stamp: float) -> Array | None:
         """The depth image nearest to `stamp`, if there is a usable one."""

@@ -105,13 +105,15 @@ class _Link:
         """The last answer, which one frame asks for several times."""
 
     def add(self, transform: Transform, stamp: float) -> None:
-        if self._timeline.advance(stamp) is Arrival.RESTART:
+        if self._timeline.advance(stamp) in (Arrival.RESTART, Arrival.REWIND):
             self.forget(slice(bisect.bisect(self.stamps, stamp), None))
         index = bisect.bisect_left(self.stamps, stamp)
         repeats = index < len(self.stamps) and self.stamps[index] == stamp
         self.stamps[index : index + repeats] = [stamp]
         self.samples[index : index + repeats] = [transform]
-        self.forget(slice(bisect.bisect_left(self.stamps, stamp - MEMORY)))
+        self.forget(
+            slice(bisect.bisect_left(self.stamps, min(stamp, self._timeline.trusted) - MEMORY))
+        )
 
     def forget(self, part: slice) -> None:
         del self.stamps[part], self.samples[part]

@@ -28,13 +28,21 @@ class Ground:
 
 
 @dataclass(frozen=True, eq=False)
-class View:
+class Station:
+    """Where a sensor is."""
+
+    pose: Pose
+    """In the fixed frame. A camera's is of its optical frame, at the centre of projection."""
+    ground: Ground
+    eye: Array
+    """(2,): the place from which it looks."""
+
+
+@dataclass(frozen=True, eq=False)
+class View(Station):
     """A camera at a place."""
 
     camera: Camera
-    pose: Pose
-    """Of the optical frame in the fixed frame, with its origin at the centre of projection."""
-    ground: Ground
     height: float
     """Of the camera above the ground."""
     mobile: bool

@@ -1,21 +1,16 @@
 """MOTChallenge text files: ``frame,id,left,top,w,h,score,...``, frames and pixels from 1."""
 
 import configparser
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.boxes import Detections, from_top_left
+from vot_tracking.boxes import from_top_left
 from vot_tracking.errors import InputError
-from vot_tracking.io.source import Frame, Source
 from vot_tracking.io.tables import read_table
 from vot_tracking.io.text import read_text
-from vot_tracking.io.video import list_images
-from vot_tracking.messages.compression import decode_file
-from vot_tracking.messages.levels import Levels
 from vot_tracking.tracking.tracks import Tracks
 
 MAX_FRAME = 10_000_000
@@ -98,8 +93,10 @@ class SequenceInfo:
     images: Path | None = None
 
 
-def read_sequence_info(folder: Path) -> SequenceInfo:
+def read_sequence_info(folder: Path | None) -> SequenceInfo:
     """Read the folder's ``seqinfo.ini``, if it has one."""
+    if folder is None:
+        return SequenceInfo()
     path = folder / "seqinfo.ini"
     if not path.exists():
         return SequenceInfo(images=folder / "img1" if (folder / "img1").is_dir() else None)
@@ -120,36 +117,3 @@ def read_sequence_info(folder: Path) -> SequenceInfo:
     images = folder / section.get("imDir", "img1")
     size = (int(width), int(height)) if width and height else None
     return SequenceInfo(rate or None, int(length), size, images if images.is_dir() else None)
-
-
-class MotSource(Source):
-    """A detection file, or a sequence folder with ``det/det.txt``."""
-
-    def __init__(self, path: Path, fps: float | None, *, with_images: bool = False) -> None:
-        """`with_images` also loads the sequence's images, where it has them."""
-        super().__init__()
-        file = path / "det" / "det.txt" if path.is_dir() else path
-        self._table = read_mot(file)
-        folder = file.absolute().parent
-        info = read_sequence_info(folder.parent) if folder.name == "det" else SequenceInfo()
-        self._choose_rate(fps, info.rate)
-        self.length = max(info.length, int(self._table.frames[-1]))
-        self.image_size = info.image_size
-        self._images = list_images(info.images) if with_images and info.images else []
-
-    @property
-    def extent(self) -> tuple[int, int]:
-        """The image size, or else one that holds nearly all boxes."""
-        corners = np.nan_to_num(self._table.boxes[:, 2:])
-        width, height = np.clip(np.percentile(corners, 99.9, axis=0), 64, 4096).astype(int)
-        return self.image_size or (int(width), int(height))
-
-    def frames(self) -> Iterator[Frame]:
-        """Every frame from 1, also those without detections."""
-        levels = Levels()
-        for index in range(self.length or 0):
-            rows = self._table.rows(index + 1)
-            detections = Detections(self._table.boxes[rows], self._table.scores[rows])
-            has_image = index < len(self._images)
-            image = decode_file(self._images[index].read_bytes(), levels) if has_image else None
-            yield Frame(index + 1, index / self.rate, image, detections)

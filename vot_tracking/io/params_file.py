@@ -51,6 +51,9 @@ def parse_option(option: str) -> tuple[str, Any]:
     try:
         return name, _checked(name, yaml.safe_load(text) if text else "")
     except yaml.YAMLError as error:
+        # YAML reads a leading * as a reference, but it is a class of `class_sizes`.
+        if text.lstrip("[ ").startswith("*"):
+            return name, _checked(name, text.strip("[]"))
         raise ParameterError(f"the value of {name} is not valid YAML: {text!r}") from error
 
 

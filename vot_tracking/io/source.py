@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections
 from vot_tracking.errors import InputError
+from vot_tracking.geometry.readings import Boxes3D, Scan
 from vot_tracking.geometry.surroundings import Context
 
 DEFAULT_RATE = 30.0
@@ -24,12 +25,30 @@ class Frame:
     frame_id: str = "camera"
     context: Sequence[Context] = ()
     """The calibration, transforms and depth images that have arrived since the last frame."""
+    ranged: Scan | Boxes3D | None = None
+    """What a sensor other than a camera has sent."""
+    sensor: str = ""
+    primary: bool = True
+    """Whether it is of the input's first sensor."""
+    sizes_boxes: bool = True
+    """Whether the boxes are surely in this image's pixels."""
 
     def require_image(self) -> Array:
         """The image, for those who cannot do without."""
         if self.image is None:
             raise InputError("the input holds detections, but images are needed")
         return self.image
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What is wanted of an input that offers a choice."""
+
+    needs_images: bool = False
+    """Pass over its detections."""
+    images: bool = True
+    """Load the images beside its detections."""
+    scan: bool = True
 
 
 class Skipped:
@@ -63,9 +82,9 @@ class Source(ABC):
         """Whether frames come as they happen, stamped with the time of day."""
         self.stopped: Callable[[], bool] = lambda: False
         """Asked by a source that has to wait."""
-        self.passed_over_images = False
-        """Whether the input has images that its frames do not carry."""
         self.has_calibration = self.has_transforms = False
+        self.cameras, self.other_sensors = [""], list[str]()
+        """The names that frames have as their `sensor`."""
         self.notes: list[str] = []
         """What was chosen on the user's behalf."""
         self.warnings: list[str] = []

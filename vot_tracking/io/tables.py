@@ -89,7 +89,8 @@ def _find_header(lines: list[str], names: Collection[str]) -> tuple[int, str, li
 
 
 def _names(cells: list[str]) -> list[str]:
-    return [cell.lower() for cell in cells]
+    """As in our CSV, also where a spreadsheet has made ``Cov Cx Cx`` of them."""
+    return [re.sub(r"[\s_-]+", "_", cell.strip().lower()) for cell in cells]
 
 
 def _separator(line: str) -> str:

@@ -1,6 +1,7 @@
 """Reading text files however they were saved."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +48,8 @@ class _StrictLoader(yaml.SafeLoader):
 def read_yaml(path: Path) -> dict[Any, Any]:
     """The mapping in a YAML file."""
     text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
+    # OpenCV's FileStorage writes a directive and tags that are no YAML.
+    text = re.sub(r"^%YAML[: ].*|!!opencv-(nd-)?matrix", "", text, flags=re.MULTILINE)
     mixed = "\n\t" in text and "\n " in text
     try:
         content = yaml.load(text.expandtabs(4), _StrictLoader)

@@ -14,7 +14,7 @@ from vot_tracking.drawing.picture import Picture
 from vot_tracking.errors import OutputError
 from vot_tracking.io.mot import format_mot
 from vot_tracking.io.source import Frame
-from vot_tracking.messages.columns import pixel_columns, world_columns
+from vot_tracking.messages.columns import table
 from vot_tracking.navigation.parameters import ObstacleParameters
 from vot_tracking.node_parameters import OverlayNodeParameters
 from vot_tracking.stage import Result
@@ -37,6 +37,8 @@ class WriterOptions:
 class Writer(ABC):
     """Writes one result after another to a file."""
 
+    _steps = 0
+
     @abstractmethod
     def write(self, frame: Frame, result: Result) -> None:
         """Add one frame."""
@@ -44,6 +46,11 @@ class Writer(ABC):
     @abstractmethod
     def close(self) -> None:
         """Complete the file."""
+
+    def _count(self, frame: Frame, result: Result) -> int:
+        """The frame's number, or the step's where several sensors each count their own."""
+        self._steps += 1
+        return self._steps if result.joint else frame.number
 
 
 class MotWriter(Writer):
@@ -70,24 +77,22 @@ class CsvWriter(Writer):
         self._metric = options.metric
         self._file = path.open("w", encoding="utf-8", newline="")
         self._writer = csv.writer(self._file, lineterminator="\n")
-        identity, *rest = self._columns(Result(Tracks(stamp=0)))
+        identity, *rest = table(Result(Tracks(stamp=0)), metric=self._metric)[1]
         self._writer.writerow(("frame", "stamp", identity, "class", *rest))
 
     def write(self, frame: Frame, result: Result) -> None:
         """Add a row a track."""
-        columns = [column.tolist() for column in self._columns(result).values()]
-        for name, track, *values in zip(result.tracks.classes, *columns, strict=True):
+        (classes, columns), number = table(result, metric=self._metric), self._count(frame, result)
+        lists = (column.tolist() for column in columns.values())
+        for name, track, *values in zip(classes, *lists, strict=True):
             numbers = ("" if math.isnan(value) else f"{value:.10g}" for value in values)
             self._writer.writerow(
-                (frame.number, f"{frame.stamp:.6f}", track, _as_text(name), *numbers)
+                (number, f"{result.tracks.stamp:.6f}", track, _as_text(name), *numbers)
             )
 
     def close(self) -> None:
         """Close the file."""
         self._file.close()
-
-    def _columns(self, result: Result) -> dict[str, Array]:
-        return pixel_columns(result) | (world_columns(result) if self._metric else {})
 
 
 def _as_text(name: str) -> str:
@@ -103,7 +108,7 @@ class VideoFile:
         """The file is created with the first image."""
         self._path, self._rate = path, rate
         self._writer: cv2.VideoWriter | None = None
-        self._size = (0, 0)
+        self._size, self._written = (0, 0), 0
 
     def write(self, image: Array) -> None:
         """Add a BGR image."""
@@ -115,11 +120,19 @@ class VideoFile:
                 raise OutputError(f"this OpenCV cannot write MPEG-4 video at {self._size} pixels")
         fits = image.shape[1::-1] == self._size
         self._writer.write(image if fits else cv2.resize(image, self._size))
+        self._written += 1
 
     def close(self) -> None:
         """Write the index, without which no player opens the file."""
-        if self._writer is not None:
-            self._writer.release()
+        if self._writer is None:
+            return
+        self._writer.release()
+        # OpenCV reports no failed write, so the file is read back.
+        capture, self._writer = cv2.VideoCapture(str(self._path)), None
+        frames = capture.get(cv2.CAP_PROP_FRAME_COUNT)
+        capture.release()
+        if frames != self._written:
+            raise OutputError("the video could not be written in full; is the disk full?")
 
 
 class AnnotatedVideoWriter(Writer):
@@ -133,8 +146,9 @@ class AnnotatedVideoWriter(Writer):
 
     def write(self, frame: Frame, result: Result) -> None:
         """Add the annotated image."""
-        image = self._blank if frame.image is None else frame.image
-        self._video.write(self._picture.draw(image, result))
+        if frame.primary:
+            image = self._blank if frame.image is None else frame.image
+            self._video.write(self._picture.draw(image, result))
 
     def close(self) -> None:
         """Complete the file."""

@@ -1,13 +1,53 @@
-"""The numeric columns of a track, shared by the CSV and the `states` cloud."""
+"""The columns of a result, shared by the CSV and the `states` cloud."""
 
 import numpy as np
 
-from vot_tracking.arrays import Array
+from vot_tracking.arrays import Array, rows_of
 from vot_tracking.boxes import centred
 from vot_tracking.stage import Result
+from vot_tracking.tracking.tracks import Tracks
+from vot_tracking.world.tracks import WorldTracks
 
 PIXEL_STATE = ("cx", "cy", "vcx", "vcy")
 WORLD_STATE = ("x", "y", "vx", "vy")
+
+
+def table(result: Result, *, metric: bool) -> tuple[Array, dict[str, Array]]:
+    """The classes, and the numbers (N,) by column name, with NaN where unknown.
+
+    With one camera the rows are its tracks. With more sensors they are the world's present ones.
+    """
+    tracks, world = result.tracks, result.world
+    if result.joint and world is not None:
+        rows = world.present
+        ids, classes, scores = world.ids[rows], world.classes[rows], world.scores[rows]
+        coasting = world.unseen[rows] > 0
+    else:
+        ids, classes, scores, coasting = tracks.ids, tracks.classes, tracks.scores, tracks.coasting
+    columns = {"id": ids, "score": scores, "coasting": coasting.astype(int)}
+    return classes, columns | _pixels(tracks, ids) | (_metres(world, ids) if metric else {})
+
+
+def _pixels(tracks: Tracks, ids: Array) -> dict[str, Array]:
+    rows = rows_of(tracks.ids, ids)
+    values = _picked(np.hstack((centred(tracks.boxes), tracks.velocities)), rows)
+    state = dict(zip(("cx", "cy", "w", "h", "vcx", "vcy"), values.T, strict=True))
+    return state | _covariance_columns(PIXEL_STATE, _picked(tracks.covariances, rows))
+
+
+def _metres(world: WorldTracks | None, ids: Array) -> dict[str, Array]:
+    values, covariances = np.full((len(ids), 5), np.nan), np.full((len(ids), 4, 4), np.nan)
+    if world is not None:
+        rows = rows_of(world.ids, ids)
+        values = _picked(np.hstack((world.positions, world.velocities)), rows)
+        covariances = _picked(world.covariances, rows)
+    state = dict(zip(("x", "y", "z", "vx", "vy"), values.T, strict=True))
+    return state | _covariance_columns(WORLD_STATE, covariances)
+
+
+def _picked(values: Array, rows: Array) -> Array:
+    """With NaN at -1."""
+    return np.concatenate((values, np.full((1, *values.shape[1:]), np.nan)))[rows]
 
 
 def _covariance_columns(names: tuple[str, ...], covariances: Array) -> dict[str, Array]:
@@ -16,28 +56,3 @@ def _covariance_columns(names: tuple[str, ...], covariances: Array) -> dict[str,
         for i in range(len(names))
         for j in range(i, len(names))
     }
-
-
-def pixel_columns(result: Result) -> dict[str, Array]:
-    """Identity, box, velocity and covariance, each (N,), by column name."""
-    tracks = result.tracks
-    return {
-        "id": tracks.ids,
-        "score": tracks.scores,
-        "coasting": tracks.coasting.astype(int),
-        **dict(zip(("cx", "cy", "w", "h"), centred(tracks.boxes).T, strict=True)),
-        **dict(zip(("vcx", "vcy"), tracks.velocities.T, strict=True)),
-        **_covariance_columns(PIXEL_STATE, tracks.covariances),
-    }
-
-
-def world_columns(result: Result) -> dict[str, Array]:
-    """Position, velocity and covariance in metres for the same rows; NaN where unknown."""
-    count, world = len(result.tracks), result.world
-    values, covariances = np.full((count, 5), np.nan), np.full((count, 4, 4), np.nan)
-    if world is not None:
-        _, rows, known = np.intersect1d(result.tracks.ids, world.ids, return_indices=True)
-        values[rows] = np.hstack((world.positions, world.velocities))[known]
-        covariances[rows] = world.covariances[known]
-    state = dict(zip(("x", "y", "z", "vx", "vy"), values.T, strict=True))
-    return state | _covariance_columns(WORLD_STATE, covariances)

@@ -1,14 +1,16 @@
 """The tracker's output topics, as published live and as written to a bag."""
 
-from collections.abc import Callable, Iterator
+import posixpath
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.drawing.overhead import Overhead
+from vot_tracking.messages.autoware import tracked_objects_message
 from vot_tracking.messages.clouds import cloud_message, points_message
-from vot_tracking.messages.columns import pixel_columns, world_columns
+from vot_tracking.messages.columns import table
 from vot_tracking.messages.detections import tracks_message
 from vot_tracking.messages.factory import MessageFactory, make_header
 from vot_tracking.messages.images import image_message
@@ -38,6 +40,11 @@ TOPICS = {
 }
 
 
+def tracks_topic(camera: str) -> str:
+    """Where a camera's tracks in pixels go."""
+    return posixpath.join(camera, "tracks")
+
+
 class TopicBuilder:
     """Turns each result into the messages that someone wants."""
 
@@ -50,15 +57,15 @@ class TopicBuilder:
         self._markers = MarkerBuilder(factory)
 
     def messages(
-        self, result: Result, header: Any, number: int, wanted: Callable[[str], bool]
+        self, result: Result, headers: Sequence[Any], number: int, wanted: Callable[[str], bool]
     ) -> Iterator[tuple[str, Any]]:
-        """Topic and message pairs for the `number`th input, which had this `header`."""
+        """Topic and message pairs for the `number`th step, whose readings had these `headers`."""
+        header = headers[-1]
         clouds = self._clouds(result) if any(map(wanted, (*CLOUDS, "overhead"))) else None
         # First, so that the overlay has it when the tracks come.
         if wanted("overhead"):
             yield "overhead", image_message(self._factory, header, self._draw(result, clouds))
-        if wanted("tracks"):
-            yield "tracks", tracks_message(self._factory, header, result.tracks)
+        yield from self._tracks(result, headers, wanted)
         if result.arrival is Arrival.STALE:
             return
         if result.world is not None:
@@ -68,12 +75,19 @@ class TopicBuilder:
                 yield topic, points_message(self._factory, header, points)
         if wanted("states"):
             yield "states", self._states(result, header, number)
-        if wanted("process_noise"):
+        if wanted("process_noise") and result.cameras:
             noise = self._factory.new(TOPICS["process_noise"])
             noise.data = result.process_noise
             yield "process_noise", noise
         if result.world is not None:
             yield from self._metric(result, result.world, header, wanted)
+
+    def _tracks(
+        self, result: Result, headers: Sequence[Any], wanted: Callable[[str], bool]
+    ) -> Iterator[tuple[str, Any]]:
+        for reading, header in zip(result.readings, headers, strict=True):
+            if reading.sensor in result.cameras and wanted(topic := tracks_topic(reading.sensor)):
+                yield topic, tracks_message(self._factory, header, result.cameras[reading.sensor])
 
     def _clouds(self, result: Result) -> tuple[Array, Array] | None:
         """Without clouds Nav2 stops the robot. An empty one would tell it that the way is clear."""
@@ -103,18 +117,20 @@ class TopicBuilder:
             yield from (("odometry", item) for item in odometry_messages(factory, header, world))
         if wanted("target") and result.target is not None:
             yield "target", target_message(factory, header, world, result.target)
+        if wanted("tracked_objects"):
+            yield "tracked_objects", tracked_objects_message(factory, header, world)
         if wanted("markers"):
             yield "markers", self._markers.message(header, world)
 
     def _states(self, result: Result, header: Any, number: int) -> Any:
-        count = len(result.tracks)
+        columns = table(result, metric=result.world is not None)[1]
+        count = len(columns["id"])
         columns = {
             "stamp": np.full(count, result.tracks.stamp),
             "frame": np.full(count, number),
-            **pixel_columns(result),
+            **columns,
         }
         if result.world is not None:
-            columns |= world_columns(result)
             # A coasting track that has never been located is left out rather than sent as NaN.
             columns = {name: column[np.isfinite(columns["x"])] for name, column in columns.items()}
         typed = {

@@ -24,11 +24,22 @@ def set_pose(pose: Any, position: Any, yaw: float) -> None:
     pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
 
 
-def _set_uncertain_pose(target: Any, world: WorldTracks, row: int) -> None:
+def set_uncertain_pose(target: Any, world: WorldTracks, row: int) -> None:
+    """Fill a `PoseWithCovariance`."""
     set_pose(target.pose, world.positions[row], world.headings[row])
     vertical = (0.15 * world.sizes[row, 2]) ** 2
     covariance = np.diag([0, 0, vertical, UNMEASURED, UNMEASURED, world.heading_variances[row]])
     covariance[:2, :2] = world.covariances[row, :2, :2]
+    target.covariance[:] = covariance.ravel()
+
+
+def set_twist(target: Any, world: WorldTracks, row: int) -> None:
+    """Fill a `TwistWithCovariance`, in the frame whose x is the heading."""
+    cos, sin = math.cos(world.headings[row]), math.sin(world.headings[row])
+    to_child = np.array([[cos, sin], [-sin, cos]])
+    set_vector(target.twist.linear, (*to_child @ world.velocities[row], 0))
+    covariance = UNMEASURED * np.eye(6)
+    covariance[:2, :2] = to_child @ world.covariances[row, 2:, 2:] @ to_child.T
     target.covariance[:] = covariance.ravel()
 
 
@@ -46,24 +57,19 @@ def tracks_3d_message(factory: MessageFactory, header: Any, world: WorldTracks) 
             str(world.classes[row]),
             float(world.scores[row]),
         )
-        _set_uncertain_pose(result.pose, world, row)
+        set_uncertain_pose(result.pose, world, row)
         detection.results.append(result)
         message.detections.append(detection)
     return message
 
 
 def odometry_messages(factory: MessageFactory, header: Any, world: WorldTracks) -> Iterator[Any]:
-    """An `Odometry` for each track. Its twist is in the child frame, whose x is the heading."""
+    """An `Odometry` for each track."""
     for row, track in enumerate(world.ids):
         message = factory.new("nav_msgs/msg/Odometry")
         message.header, message.child_frame_id = header, f"track_{track}"
-        _set_uncertain_pose(message.pose, world, row)
-        cos, sin = math.cos(world.headings[row]), math.sin(world.headings[row])
-        to_child = np.array([[cos, sin], [-sin, cos]])
-        set_vector(message.twist.twist.linear, (*to_child @ world.velocities[row], 0))
-        covariance = UNMEASURED * np.eye(6)
-        covariance[:2, :2] = to_child @ world.covariances[row, 2:, 2:] @ to_child.T
-        message.twist.covariance[:] = covariance.ravel()
+        set_uncertain_pose(message.pose, world, row)
+        set_twist(message.twist, world, row)
         yield message
 
 

@@ -2,8 +2,7 @@
 
 import math
 import sys
-from types import MappingProxyType
-from typing import Any
+from collections.abc import Mapping
 
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import RegionOfInterest
@@ -13,6 +12,7 @@ from vot_tracking.detection.stage import DetectionStage
 from vot_tracking.messages.detections import detections_message
 from vot_tracking.messages.images import ImageDecoder, image_message
 from vot_tracking.node_parameters import DetectorNodeParameters
+from vot_tracking.ros.backlog import Parcel
 from vot_tracking.ros.factory import FACTORY
 from vot_tracking.ros.inlet import BLIND, image_topics
 from vot_tracking.ros.managed_node import ManagedNode
@@ -22,17 +22,17 @@ from vot_tracking.ros.spinning import run_node
 class DetectorNode(ManagedNode[DetectorNodeParameters]):
     """Publishes one `Detection2DArray` for each image, with the image's header."""
 
-    outputs = MappingProxyType(
-        {
+    def __init__(self) -> None:
+        """Declare the parameters."""
+        super().__init__("detector_node", DetectorNodeParameters)
+
+    def outputs(self) -> Mapping[str, str]:
+        """The boxes, notices of blindness, and what the background detector sees."""
+        return {
             "detections": "vision_msgs/msg/Detection2DArray",
             BLIND: "std_msgs/msg/Header",
             "mask": "sensor_msgs/msg/Image",
         }
-    )
-
-    def __init__(self) -> None:
-        """Declare the parameters."""
-        super().__init__("detector_node", DetectorNodeParameters)
 
     def build(self) -> None:
         """Make the detector."""
@@ -44,12 +44,12 @@ class DetectorNode(ManagedNode[DetectorNodeParameters]):
 
     def subscribe(self) -> None:
         """Take images and the tracker's feedback."""
-        self.listen(image_topics(self, self.settings.image_transport))
+        self.queue(image_topics(self, self.settings.image_transport), self._search)
         self.listen({"process_noise": ["std_msgs/msg/Float64"]}, self._on_process_noise)
         self.listen({"select_target": ["sensor_msgs/msg/RegionOfInterest"]}, self._on_select_target)
 
-    def process(self, message: Any, stamp: float) -> bool:
-        """Search one image."""
+    def _search(self, parcel: Parcel, stamp: float) -> bool:
+        message = parcel.message
         detections = self._stage.detect(self._decoder.decode(message), stamp)
         if self._stage.blindness:
             self.send(BLIND, message.header)

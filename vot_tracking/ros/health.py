@@ -9,6 +9,10 @@ SILENCE = 2.0
 """Seconds without input before it is reported."""
 PROBLEM_LIFETIME = 5.0
 """Seconds for which a bad message or a dropped frame stays in the report."""
+BUSY = 0.95
+"""The share of its time from which a working node cannot be keeping up."""
+OLD, OTHER_CLOCK = 1.0, 86_400.0
+"""Seconds. Stamps that are older than the second are taken for a recording's or a simulation's."""
 
 
 class Health:
@@ -41,6 +45,16 @@ class Health:
     def note(self, kind: str, text: str) -> None:
         """Report a passing problem, in place of the last of its kind."""
         self._problems[kind] = (time.monotonic(), text)
+
+    def judge(self) -> None:
+        """Note what the times since the last report show."""
+        if not self._durations:
+            return
+        if sum(self._durations) > BUSY * max(time.monotonic() - self._since, 0.5):
+            self.note("busy", "overloaded: working all the time, so frames wait or are lost")
+        if OLD < (latency := statistics.median(self._latencies)) < OTHER_CLOCK:
+            advice = "is an earlier node slow, or a clock wrong?"
+            self.note("age", f"the stamps are {latency:.1f} s old; {advice}")
 
     def problems(self) -> list[str]:
         """The recent passing problems."""

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
+from rclpy.subscription import Subscription
+from vot_tracking.ros.backlog import Parcel
 from vot_tracking.ros.factory import is_installed, message_class
 
 try:
@@ -64,9 +66,18 @@ class Inlet:
     """
 
     def __init__(
-        self, node: Node, topics: Topics, callback: Callable[[Any], None], depth: int
+        self,
+        node: Node,
+        topics: Topics,
+        callback: Callable[[Any], None],
+        depth: int,
+        *,
+        parcels: bool = False,
     ) -> None:
-        """`topics` are in order of preference."""
+        """`topics` are in order of preference. With `parcels`, the callback gets `Parcel`s."""
+        self._parcels, self._publishers, self._sequence_number = parcels, 0, 0
+        self.lost = 0
+        """How many parcels never arrived, where ROS tells: from Iron on, and of one publisher."""
         self._node, self._topics, self._callback, self._depth = node, topics, callback, depth
         self._subscriptions: dict[tuple[str, str, Delivery], Any] = {}
         self.published = False
@@ -89,7 +100,7 @@ class Inlet:
             publishers = self._node.get_publishers_info_by_topic(name)
             for kind in filter(is_installed, kinds):
                 if offers := [item.qos_profile for item in publishers if item.topic_type == kind]:
-                    self.published, self.problem = True, ""
+                    self.published, self.problem, self._publishers = True, "", len(offers)
                     self._subscribe({(topic, kind, item) for item in _deliveries(topic, offers)})
                     return
             if not publishers:
@@ -108,14 +119,34 @@ class Inlet:
         for key in set(self._subscriptions) - wanted:
             self._node.destroy_subscription(self._subscriptions.pop(key))
         for topic, kind, delivery in wanted - set(self._subscriptions):
+            # Thousands of boxes take long to unpack, which is wasted on a message that is dropped.
+            raw, self._sequence_number = self._parcels and kind not in (IMAGE, COMPRESSED_IMAGE), 0
             self._subscriptions[topic, kind, delivery] = self._node.create_subscription(
                 message_class(kind),
                 topic,
-                self._callback,
+                self._receiver(message_class(kind) if raw else None),
                 delivery.profile(self._depth),
                 # The default would warn of a mismatch that the next refresh mends.
                 event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
+                raw=raw,
             )
+
+    def _receiver(self, packed: type | None) -> Callable[..., None]:
+        def receive(content: Any) -> None:
+            self._callback(Parcel(content, packed))
+
+        def count_and_receive(content: Any, info: Any) -> None:
+            before, self._sequence_number = (
+                self._sequence_number,
+                info.get("publication_sequence_number") or 0,
+            )
+            if before and self._publishers == 1:
+                self.lost += max(self._sequence_number - before - 1, 0)
+            receive(content)
+
+        if not self._parcels:
+            return self._callback
+        return count_and_receive if hasattr(Subscription, "CallbackType") else receive
 
 
 def full_name(node: Node, topic: str) -> str:

@@ -3,7 +3,9 @@
 import re
 import time
 from abc import abstractmethod
+from collections import Counter
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, ClassVar, Generic, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -12,15 +14,16 @@ from rclpy.clock import Clock, ClockType
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
 from vot_tracking.errors import VotError
-from vot_tracking.messages.factory import seconds
 from vot_tracking.node_parameters import NodeParameters, belongs_to_ros
-from vot_tracking.ros.backlog import Backlog
+from vot_tracking.ros.backlog import Backlog, Parcel
 from vot_tracking.ros.declaration import declare_parameters
 from vot_tracking.ros.factory import message_class
 from vot_tracking.ros.health import Health
 from vot_tracking.ros.inlet import Inlet, Topics, full_name
 
 P = TypeVar("P", bound=NodeParameters)
+Process = Callable[[Parcel, float], bool]
+"""Handles a message with its stamp, or returns false to get it again later."""
 
 TICK = 0.2
 """Seconds between looks at who is publishing."""
@@ -28,10 +31,8 @@ TICKS_A_REPORT = 5
 
 
 class ManagedNode(LifecycleNode, Generic[P]):
-    """A lifecycle node with one main input. Configuring builds it; activating subscribes."""
+    """A lifecycle node. Configuring builds it; activating subscribes."""
 
-    outputs: ClassVar[Mapping[str, str]]
-    """The type of each topic that it publishes."""
     queue_depth: ClassVar[int] = 10
 
     def __init__(self, name: str, kind: type[P]) -> None:
@@ -39,11 +40,12 @@ class ManagedNode(LifecycleNode, Generic[P]):
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.settings, self._unknown_names = declare_parameters(self, kind)
         self.health = Health()
-        self.backlog = Backlog(self, self._handle, self.queue_depth)
+        self._backlogs: dict[str, Backlog] = {}
+        self._zero_stamps = Counter[str]()
         self._outlets: dict[str, Any] = {}
         self._inlets: list[Inlet] = []
         self._logged: set[str] = set()
-        self._ticks = self._reported_drops = self._zero_stamps = 0
+        self._ticks = self._reported_drops = self._lost = 0
         self._failure = ""
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         # A steady clock, so that silence is reported under use_sim_time with no /clock too.
@@ -58,6 +60,10 @@ class ManagedNode(LifecycleNode, Generic[P]):
             self.trigger_activate()
 
     @abstractmethod
+    def outputs(self) -> Mapping[str, str]:
+        """The type of each topic that it publishes."""
+
+    @abstractmethod
     def build(self) -> None:
         """Make the processing objects from `settings`."""
 
@@ -67,35 +73,37 @@ class ManagedNode(LifecycleNode, Generic[P]):
 
     @abstractmethod
     def subscribe(self) -> None:
-        """Call `listen` for each input, the main one first."""
-
-    @abstractmethod
-    def process(self, message: Any, stamp: float, /) -> bool:
-        """Handle a main input message, or return false to get it again later."""
+        """Call `queue` or `listen` for each input, the main one first."""
 
     def report(self) -> tuple[list[str], dict[str, str]]:
         """The node's own warnings and figures."""
         return [], {}
 
     def patience(self) -> float:
-        """Seconds for which `process` may hold a message back on purpose."""
+        """Seconds for which a message may be held back on purpose."""
         return 0.0
 
     def tick(self) -> None:
         """Called five times a second while active."""
 
-    def listen(
-        self,
-        topics: Topics,
-        callback: Callable[[Any], None] | None = None,
-        *,
-        depth: int = 0,
-    ) -> Inlet:
-        """Subscribe until deactivated. Without a callback, messages go to `process`."""
-        self._inlets.append(
-            Inlet(self, topics, callback or self._receive, depth or self.queue_depth)
-        )
+    def listen(self, topics: Topics, callback: Callable[[Any], None], *, depth: int = 0) -> Inlet:
+        """Subscribe until deactivated."""
+        self._inlets.append(Inlet(self, topics, callback, depth or self.queue_depth))
         return self._inlets[-1]
+
+    def queue(self, topics: Topics, process: Process, *, main: bool = True) -> None:
+        """The same through a `Backlog`. Without any `main` input the node reports silence."""
+        name = next(iter(topics))
+        if name not in self._backlogs:
+            handle = partial(self._handle, name, process)
+            self._backlogs[name] = Backlog(self, handle, self.queue_depth)
+        receive = partial(self._receive, self._backlogs[name], main=main)
+        self._inlets.append(Inlet(self, topics, receive, self.queue_depth, parcels=True))
+
+    def resume(self) -> None:
+        """Offer the messages that wait again."""
+        for backlog in self._backlogs.values():
+            backlog.resume()
 
     def resubscribe(self) -> None:
         """Call `subscribe` anew, if active."""
@@ -105,7 +113,7 @@ class ManagedNode(LifecycleNode, Generic[P]):
 
     def wanted(self, topic: str) -> bool:
         """Whether anyone subscribes to one of the outputs."""
-        return bool(self._outlets[topic].get_subscription_count())
+        return topic in self._outlets and bool(self._outlets[topic].get_subscription_count())
 
     def send(self, topic: str, message: Any) -> None:
         """Publish on one of the outputs."""
@@ -121,7 +129,7 @@ class ManagedNode(LifecycleNode, Generic[P]):
                 self.get_logger().error(self._failure)
             return TransitionCallbackReturn.FAILURE
         self._failure = ""
-        for topic, kind in self.outputs.items():
+        for topic, kind in self.outputs().items():
             self._outlets[topic] = self.create_publisher(
                 message_class(kind), full_name(self, topic), self.queue_depth
             )
@@ -151,19 +159,21 @@ class ManagedNode(LifecycleNode, Generic[P]):
 
     def _unsubscribe(self) -> None:
         while self._inlets:
+            self._lost += self._inlets[-1].lost
             self._inlets.pop().close()
-        self.backlog.clear()
+        for backlog in self._backlogs.values():
+            backlog.clear()
 
-    def _receive(self, message: Any) -> None:
-        self.health.received()
-        self.backlog.max_delay = self.settings.max_queue_delay + self.patience()
-        self.backlog.put(message)
+    def _receive(self, backlog: Backlog, parcel: Parcel, *, main: bool) -> None:
+        if main:
+            self.health.received()
+        backlog.max_delay = self.settings.max_queue_delay + self.patience()
+        backlog.put(parcel)
 
-    def _handle(self, message: Any) -> bool:
-        started = time.perf_counter()
-        stamp = self._stamp_of(message)
+    def _handle(self, name: str, process: Process, parcel: Parcel) -> bool:
+        started, stamp = time.perf_counter(), self._stamp_of(name, parcel.stamp)
         try:
-            if not self.process(message, stamp):
+            if not process(parcel, stamp):
                 return False
         except VotError as error:
             self.health.skipped += 1
@@ -176,11 +186,10 @@ class ManagedNode(LifecycleNode, Generic[P]):
     def _now(self) -> float:
         return float(self.get_clock().now().nanoseconds * 1e-9)
 
-    def _stamp_of(self, message: Any) -> float:
+    def _stamp_of(self, name: str, stamp: float) -> float:
         """The header's stamp. One zero may be the start of simulated time; a second is unset."""
-        stamp = seconds(message.header.stamp)
-        self._zero_stamps = 0 if stamp else self._zero_stamps + 1
-        if self._zero_stamps > 1:
+        self._zero_stamps[name] = 0 if stamp else self._zero_stamps[name] + 1
+        if self._zero_stamps[name] > 1:
             self.health.note("stamps", "header stamps are zero, so the time of arrival is used")
             return self._now()
         return stamp
@@ -197,7 +206,7 @@ class ManagedNode(LifecycleNode, Generic[P]):
         except VotError as error:
             return SetParametersResult(successful=False, reason=str(error))
         self.settings = settings
-        if "image_transport" in values:
+        if values.keys() & {"image_transport", "use_image", "use_scan"}:
             self.resubscribe()
         return SetParametersResult(successful=True)
 
@@ -211,9 +220,13 @@ class ManagedNode(LifecycleNode, Generic[P]):
             self._publish_diagnostics()
 
     def _publish_diagnostics(self) -> None:
-        if self.backlog.dropped > self._reported_drops:
-            self._reported_drops = self.backlog.dropped
-            self.health.note("drops", "overloaded: dropping old frames")
+        lost = self._lost + sum(inlet.lost for inlet in self._inlets)
+        dropped = lost + sum(backlog.dropped for backlog in self._backlogs.values())
+        if dropped > self._reported_drops:
+            self._reported_drops = dropped
+            on_the_way = f", {lost} of them lost on the way" * bool(lost)
+            self.health.note("drops", f"overloaded: dropping old frames{on_the_way}")
+        self.health.judge()
         warnings, figures = self.report() if self._inlets else ([self._failure or "not active"], {})
         warnings = [*(inlet.problem for inlet in self._inlets if inlet.problem), *warnings]
         if self._inlets and self.health.silent and not self._inlets[0].problem:
@@ -222,7 +235,7 @@ class ManagedNode(LifecycleNode, Generic[P]):
             warnings = [f"no messages on {main.names}: {cause}", *warnings]
         warnings += self.health.problems() + self._unknown_names
         self._log_new(warnings)
-        figures["dropped frames"] = str(self.backlog.dropped)
+        figures["dropped frames"] = str(dropped)
         name = f"{self.get_namespace().rstrip('/')}/{self.get_name()}".lstrip("/")
         message = DiagnosticArray(status=[self.health.status(name, warnings, figures)])
         message.header.stamp = self.get_clock().now().to_msg()

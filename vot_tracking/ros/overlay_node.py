@@ -2,7 +2,7 @@
 
 import sys
 from collections import deque
-from types import MappingProxyType
+from collections.abc import Mapping
 from typing import Any
 
 from vot_tracking.drawing.annotator import Annotator
@@ -10,6 +10,7 @@ from vot_tracking.drawing.overhead import beside
 from vot_tracking.messages.detections import read_tracks
 from vot_tracking.messages.images import ImageDecoder, decode_image, image_message
 from vot_tracking.node_parameters import OverlayNodeParameters
+from vot_tracking.ros.backlog import Parcel
 from vot_tracking.ros.factory import FACTORY
 from vot_tracking.ros.inlet import IMAGE, image_topics
 from vot_tracking.ros.managed_node import ManagedNode
@@ -24,14 +25,16 @@ class OverlayNode(ManagedNode[OverlayNodeParameters]):
     It takes images only while someone watches, so that leaving it running costs next to nothing.
     """
 
-    outputs = MappingProxyType({"annotated": "sensor_msgs/msg/Image"})
-
     def __init__(self) -> None:
         """Declare the parameters."""
         super().__init__("overlay_node", OverlayNodeParameters)
         self._images: deque[Any] = deque(maxlen=KEPT_IMAGES)
         self._overheads: deque[Any] = deque(maxlen=KEPT_IMAGES)
         self._watched = self._from_above = False
+
+    def outputs(self) -> Mapping[str, str]:
+        """The picture."""
+        return {"annotated": IMAGE}
 
     def build(self) -> None:
         """Make the annotator."""
@@ -46,7 +49,7 @@ class OverlayNode(ManagedNode[OverlayNodeParameters]):
         self._images.clear()
         self._overheads.clear()
         self._watched, self._from_above = self.wanted("annotated"), self.settings.view_from_above
-        self.listen({"tracks": ["vision_msgs/msg/Detection2DArray"]})
+        self.queue({"tracks": ["vision_msgs/msg/Detection2DArray"]}, self._draw)
         if self._watched:
             self.listen(image_topics(self, self.settings.image_transport), self._on_image)
         if self._watched and self._from_above:
@@ -58,10 +61,11 @@ class OverlayNode(ManagedNode[OverlayNodeParameters]):
         if wishes != (self._watched, self._from_above):
             self.resubscribe()
 
-    def process(self, message: Any, _stamp: float) -> bool:
+    def _draw(self, parcel: Parcel, _stamp: float) -> bool:
         """Draw, or wait for the image."""
         if not self._watched:
             return True
+        message = parcel.message
         stamp = message.header.stamp
         image, overhead = (
             next((item for item in reversed(kept) if item.header.stamp == stamp), None)
@@ -82,11 +86,11 @@ class OverlayNode(ManagedNode[OverlayNodeParameters]):
 
     def _on_overhead(self, message: Any) -> None:
         self._overheads.append(message)
-        self.backlog.resume()
+        self.resume()
 
     def _on_image(self, message: Any) -> None:
         self._images.append(message)
-        self.backlog.resume()
+        self.resume()
 
 
 def main() -> int:

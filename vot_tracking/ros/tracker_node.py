@@ -1,15 +1,18 @@
-"""`tracker_node`: detections in, tracks out."""
+"""`tracker_node`: detections, scans and boxes in metres in, tracks out."""
 
-import functools
+import posixpath
 import sys
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
-from tf2_msgs.msg import TFMessage
 
-from vot_tracking.errors import InputError
+from vot_tracking.arrays import Array
+from vot_tracking.errors import InputError, ParameterError
 from vot_tracking.geometry.surroundings import Context
+from vot_tracking.messages.autoware import TRACKED_OBJECTS
 from vot_tracking.messages.context import (
     read_blindness,
     read_camera_info,
@@ -17,108 +20,173 @@ from vot_tracking.messages.context import (
     read_transform,
 )
 from vot_tracking.messages.detections import DETECTIONS, read_detections
-from vot_tracking.messages.topics import METRIC_TOPICS, TOPICS, TopicBuilder
+from vot_tracking.messages.ranging import DETECTIONS_3D, SCAN, read_boxes_3d, read_scan
+from vot_tracking.messages.recent_images import RecentImages
+from vot_tracking.messages.topics import METRIC_TOPICS, TOPICS, TopicBuilder, tracks_topic
 from vot_tracking.node_parameters import TrackerNodeParameters
-from vot_tracking.ros.factory import FACTORY
-from vot_tracking.ros.inlet import BLIND, calibration_topics, depth_topics, full_name
+from vot_tracking.ros.backlog import Parcel
+from vot_tracking.ros.factory import FACTORY, is_installed
+from vot_tracking.ros.inlet import BLIND, calibration_topics, depth_topics, full_name, image_topics
 from vot_tracking.ros.managed_node import ManagedNode
 from vot_tracking.ros.spinning import run_node
-from vot_tracking.stage import TrackingStage
+from vot_tracking.stage import Reading, Result, TrackingStage
 from vot_tracking.timeline import Arrival
 
 RETRY = 0.02
 """Seconds between looks at a message that waits for its transform."""
+LASER, DETECTOR_3D = "scan", "detections_3d"
 
 
 class TrackerNode(ManagedNode[TrackerNodeParameters]):
-    """Publishes the tracks after each `Detection2DArray`, whoever made it."""
+    """Publishes the tracks after each step."""
 
-    outputs = TOPICS
     queue_depth = 100
 
     def __init__(self) -> None:
         """Declare the parameters."""
         super().__init__("tracker_node", TrackerNodeParameters)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
-        self._retry = self.create_timer(RETRY, self.backlog.resume, clock=steady)
+        self._retry = self.create_timer(RETRY, self._on_retry, clock=steady)
         self._retry.cancel()
+
+    def outputs(self) -> Mapping[str, str]:
+        """Also each camera's tracks, and Autoware's message where it is installed."""
+        cameras = {tracks_topic(name): TOPICS["tracks"] for name in self.settings.cameras}
+        autoware = {"tracked_objects": TRACKED_OBJECTS} if is_installed(TRACKED_OBJECTS) else {}
+        return TOPICS | cameras | autoware
 
     def build(self) -> None:
         """Make the tracker."""
         self._stage = TrackingStage(self.settings)
         self._builder = TopicBuilder(FACTORY, self.settings.obstacles)
-        self._frames = 0
+        self._steps, self._last_reading = 0, 0.0
 
     def reconfigure(self, settings: TrackerNodeParameters) -> None:
         """Retune the tracker, which keeps its tracks."""
+        if settings.cameras != self.settings.cameras:
+            raise ParameterError("cameras can be changed only while the node is unconfigured")
         self._stage.configure(settings)
         self._builder.obstacles = settings.obstacles
 
     def subscribe(self) -> None:
-        """Take detections, and what turns them into metres."""
-        self.listen({"detections": DETECTIONS})
-        self.listen(
-            {full_name(self, BLIND): ["std_msgs/msg/Header"]},
-            lambda header: self._take(read_blindness, [header]),
-        )
-        self._calibration = self.listen(
-            calibration_topics(self), lambda info: self._take(read_camera_info, [info])
-        )
-        self.listen(depth_topics(self), lambda image: self._take(read_depth, [image]), depth=5)
+        """Take each sensor's readings, and what turns them into metres."""
+        self._images = {name: RecentImages() for name in self._stage.feeds}
+        self._calibrations = {name: self._subscribe_camera(name) for name in self._stage.feeds}
+        self.queue({DETECTOR_3D: [DETECTIONS_3D]}, partial(self._track, DETECTOR_3D, read_boxes_3d))
+        if self.settings.use_scan:
+            self.queue({LASER: [SCAN]}, partial(self._track, LASER, read_scan), main=False)
         for topic, static in (("/tf", False), ("/tf_static", True)):
-            self.listen(
-                {topic: ["tf2_msgs/msg/TFMessage"]}, functools.partial(self._on_tf, static=static)
-            )
+            self.listen({topic: ["tf2_msgs/msg/TFMessage"]}, partial(self._on_tf, static=static))
 
     def patience(self) -> float:
         """The wait for a late transform."""
         return self.settings.transform_timeout
 
-    def process(self, message: Any, stamp: float) -> bool:
-        """Track one frame."""
-        frame_id = message.header.frame_id
-        if self.backlog.waited < self.patience() and self._stage.should_wait(stamp, frame_id):
-            self._retry.reset()
-            return False
-        self._retry.cancel()
-        result = self._stage.update(read_detections(message), stamp, frame_id)
-        # Pixels alone are a fair use, so it is a fault only if someone expects metres.
-        if self._stage.missing and (
-            self._stage.surroundings.calibration or any(map(self.wanted, METRIC_TOPICS))
-        ):
-            self.health.note("metres", f"no tracks in metres: {self._missing()}")
-        if result.blind and result.world is not None:
-            self.health.note("blind", "the detector is blind, so there are no obstacle clouds")
-        self._frames += 1
-        for topic, output in self._builder.messages(
-            result, message.header, self._frames, self.wanted
-        ):
-            self.send(topic, output)
-        if result.arrival is Arrival.STALE:
-            self.health.note("order", "ignored detections with a late or repeated stamp")
-        return True
+    def tick(self) -> None:
+        """When all sensors have stopped, nothing is left to wait for."""
+        if time.monotonic() - self._last_reading > self.settings.sensor_timeout:
+            self._publish(self._stage.flush())
 
     def report(self) -> tuple[list[str], dict[str, str]]:
         """Add the filter and its estimate of the noise."""
-        figures = {"filter": self.settings.filter, "tracks": str(len(self._stage.image.latest))}
-        figures["tracks in metres"] = f"off: {self._missing()}" if self._stage.missing else "on"
-        return self._stage.warnings(), figures | self._stage.figures()
+        figures = {"filter": self.settings.filter, "tracks": str(self._stage.count)}
+        placed = self._stage.is_metric
+        figures["tracks in metres"] = (
+            "on" if placed else f"off: {self._missing(next(iter(self._images)))}"
+        )
+        stopped = [
+            f"{name or 'the camera'} has stopped sending" for name in self._stage.sequencer.silent()
+        ]
+        return stopped + self._stage.warnings(), figures | self._stage.figures()
 
-    def _missing(self) -> str:
-        if self._stage.surroundings.calibration is None:
-            return f"nothing has arrived on {self._calibration.names}"
-        return self._stage.missing
+    def _subscribe_camera(self, name: str) -> str:
+        """Return the topics on which its calibration is awaited."""
+        below = partial(posixpath.join, name)
+        self.queue({below("detections"): DETECTIONS}, partial(self._track, name, read_detections))
+        blind = {full_name(self, below(BLIND)): ["std_msgs/msg/Header"]}
+        self.listen(blind, partial(self._take, name, read_blindness))
+        self.listen(
+            depth_topics(self, below("depth")), partial(self._take, name, read_depth), depth=5
+        )
+        if self.settings.use_image:
+            images = image_topics(self, self.settings.image_transport, below("image"))
+            self.listen(images, partial(self._on_image, name), depth=10)
+        calibration = calibration_topics(self, below("camera_info"), below("image"))
+        return self.listen(calibration, partial(self._take, name, read_camera_info)).names
 
-    def _on_tf(self, message: TFMessage, *, static: bool) -> None:
-        self._take(functools.partial(read_transform, static=static), message.transforms)
+    def _track(self, sensor: str, read: Callable[[Any], Any], parcel: Parcel, stamp: float) -> bool:
+        header, images = parcel.message.header, self._images.get(sensor)
+        if parcel.waited < self.patience() and (
+            self._stage.should_wait(sensor, stamp, header.frame_id)
+            or (images and images.pending(stamp))
+        ):
+            self._retry.reset()
+            return False
+        image = self._image(images, stamp) if images else None
+        reading = Reading(sensor, stamp, read(parcel.message), header.frame_id, image, header)
+        self._last_reading, dropped = time.monotonic(), self._stage.sequencer.dropped[sensor]
+        self._publish(self._stage.put(reading))
+        if self._stage.sequencer.dropped[sensor] > dropped:
+            advice = "came too late to be used; are the computers' clocks in step?"
+            self.health.note(f"late {sensor}", f"data of {sensor or 'the camera'} {advice}")
+        return True
 
-    def _take(self, read: Callable[[Any], Context], messages: Iterable[Any]) -> None:
-        for message in messages:
-            try:
-                self._stage.surroundings.add(read(message))
-            except InputError as error:
-                self.health.note("context", f"ignored: {error}")
-        self.backlog.resume()
+    def _image(self, images: RecentImages, stamp: float) -> Array | None:
+        try:
+            return images.take(stamp)
+        except InputError as error:
+            self.health.note("image", f"tracking without the image: {error}")
+            return None
+
+    def _publish(self, results: Iterable[Result]) -> None:
+        for result in results:
+            self._steps += 1
+            headers = [reading.origin for reading in result.readings]
+            for topic, output in self._builder.messages(result, headers, self._steps, self.wanted):
+                self.send(topic, output)
+            for name in result.cameras:
+                self._note_troubles(name, result)
+
+    def _note_troubles(self, name: str, result: Result) -> None:
+        feed, prefix = self._stage.feeds[name], f"{name}: " * bool(name)
+        # Pixels alone are a fair use, so it is a fault only if someone expects metres.
+        if feed.missing and (
+            name or feed.surroundings.calibration or any(map(self.wanted, METRIC_TOPICS))
+        ):
+            self.health.note(
+                f"metres {name}", f"{prefix}no tracks in metres: {self._missing(name)}"
+            )
+        if (feed.blind or result.blind) and result.world is not None:
+            effect = ", so there are no obstacle clouds" * result.blind
+            self.health.note(f"blind {name}", f"{prefix}the detector is blind{effect}")
+        if result.arrival in (Arrival.STALE, Arrival.REWIND):
+            fault = "late or repeated" if result.arrival is Arrival.STALE else "future"
+            self.health.note("order", f"ignored detections with a {fault} stamp")
+
+    def _missing(self, name: str) -> str:
+        feed = self._stage.feeds[name]
+        if feed.surroundings.calibration is None:
+            return f"nothing has arrived on {self._calibrations[name]}"
+        return feed.missing
+
+    def _on_retry(self) -> None:
+        self._retry.cancel()
+        self.resume()
+
+    def _on_image(self, name: str, message: Any) -> None:
+        self._images[name].add(message)
+        self.resume()
+
+    def _on_tf(self, message: Any, *, static: bool) -> None:
+        for transform in message.transforms:
+            self._take(next(iter(self._images)), partial(read_transform, static=static), transform)
+
+    def _take(self, name: str, read: Callable[[Any], Context], message: Any) -> None:
+        try:
+            self._stage.feeds[name].surroundings.add(read(message))
+        except InputError as error:
+            self.health.note("context", f"ignored: {error}")
+        self.resume()
 
 
 def main() -> int:

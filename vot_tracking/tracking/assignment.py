@@ -4,9 +4,11 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+from scipy.spatial import KDTree
 
 from vot_tracking.arrays import Array, runs
 
+MOST_PAIRS, NEAREST = 1_000_000, 48
 LEVELS = 1e5
 DENSE_LIMIT = 40_000
 """Matrix entries up to which the dense solver is the faster one."""
@@ -19,9 +21,20 @@ def pairs_within(centres: Array, reach: Array, points: Array) -> tuple[Array, Ar
     sorted_x, sorted_y = points.T.take(order, axis=1)
     first = sorted_x.searchsorted(x - reach_x)
     counts = sorted_x.searchsorted(x + reach_x, side="right") - first
+    if counts.sum() > MOST_PAIRS:
+        return _nearest_within(centres, reach, points)
     rows, ranks = runs(first, counts)
     near = np.abs(sorted_y[ranks] - y[rows]) <= reach_y[rows]
     return rows[near], order[ranks[near]]
+
+
+def _nearest_within(centres: Array, reach: Array, points: Array) -> tuple[Array, Array]:
+    """The same among each centre's nearest points, so that memory never grows with the square."""
+    count = min(NEAREST, len(points))
+    columns = KDTree(points).query(centres, count)[1].ravel()
+    rows = np.arange(len(centres)).repeat(count)
+    near = (np.abs(points[columns] - centres[rows]) <= reach[rows]).all(axis=1)
+    return rows[near], columns[near]
 
 
 def assign(

@@ -8,16 +8,17 @@ from vot_tracking.arrays import TIME_SLACK, Array, no_indices
 from vot_tracking.boxes import CENTRE, HEIGHT, SIZE
 from vot_tracking.tracking.live_tracks import LiveTracks
 from vot_tracking.tracking.parameters import TrackerParameters
-from vot_tracking.tracking.screening import Screening, ValidDetections
 
 LEVEL_MEMORY = 5.0
 """Seconds."""
 LEAST_SCORE = 0.28
 """No lower score starts a track, which keeps the junk of an empty scene from becoming one."""
 UNSURE, SURE = 0.5, 0.85
-"""The shares of the detector's level from which a detection starts a track, slowly or at once."""
-UNSURE_TIME = 0.7
-"""Seconds more that a track of unsure detections must last."""
+"""Shares of the detector's level: below the first a detection is faint, from the second sure."""
+UNSURE_TIME, FAINT_TIME = 0.7, 1.3
+"""Seconds more that a track of unsure detections must last, and more again if they are fainter."""
+IDLE_TIME = 0.5
+"""Seconds of empty frames that a tentative track outlasts."""
 UNSURE_INTERVAL = 0.32
 """Unsure detections are mostly junk, so they start tracks only this often, in seconds."""
 SLOW_FRAMES = 6.0
@@ -35,26 +36,27 @@ class Births:
         """Start with no scores."""
         self.open_to_all = True
         """Whether unsure detections may start tracks in this frame."""
+        self.last_chance = self._searched_at = -math.inf
+        """A tentative track that has not been seen since then has been missed, and ends."""
         self._level, self._weight, self._opened_at = 2 * LEAST_SCORE, 0.0, -math.inf
 
-    def least_score(self, parameters: TrackerParameters) -> float:
-        """The least score that starts a track."""
-        return parameters.birth_score or max(UNSURE * self._level, LEAST_SCORE)
-
     def weigh(
-        self, screening: Screening, stamp: float, dt: float, parameters: TrackerParameters
+        self, scores: Array, stamp: float, dt: float, parameters: TrackerParameters
     ) -> tuple[Array, Array]:
         """Each detection's confidence (score over level), and whether it may start a track."""
-        if screening.best_score >= (parameters.birth_score or LEAST_SCORE):
+        if (best := float(scores.max(initial=0.0))) >= (parameters.birth_score or LEAST_SCORE):
             self._weight = math.exp(-dt / LEVEL_MEMORY) * self._weight + 1
-            self._level += (screening.best_score - self._level) / self._weight
+            self._level += (best - self._level) / self._weight
         self.open_to_all = stamp - self._opened_at >= UNSURE_INTERVAL - TIME_SLACK
-        least = self.least_score(parameters)
+        least = parameters.birth_score or LEAST_SCORE
         if self.open_to_all:
             self._opened_at = stamp
         else:
             least = max(least, self._sure_score(parameters))
-        scores = screening.detections.scores
+        # A detector that runs on every n-th frame leaves the others empty, and those are no misses.
+        self.last_chance = max(self._searched_at, stamp - dt - IDLE_TIME)
+        if len(scores):
+            self._searched_at = stamp
         return np.minimum(scores / self._level, 1.0), scores >= least
 
     def confirmable(
@@ -65,15 +67,19 @@ class Births:
         if min(dt, 1.0) + TIME_SLACK >= SLOW_FRAMES * wait:
             wait = 0.0
         sure = tracks.scores >= self._sure_score(parameters)
-        ready = stamp + TIME_SLACK - tracks.born >= np.where(sure, wait, wait + UNSURE_TIME)
+        faint = tracks.confidence < UNSURE * (not parameters.birth_score)
+        age = stamp + TIME_SLACK - tracks.born
+        ready = age >= np.where(sure, wait, wait + UNSURE_TIME + FAINT_TIME * faint)
+        # Across empty frames, two boxes could be two accidents.
+        ready &= (tracks.hits != 2) | (age <= 1.5 * dt + TIME_SLACK)
         return (ready & ~tracks.confirmed & tracks.matched).nonzero()[0]
 
     def _sure_score(self, parameters: TrackerParameters) -> float:
         return parameters.birth_score or SURE * self._level
 
 
-def leaps(detections: ValidDetections, seen_once: Array, dt: float) -> tuple[Array, Array]:
-    """The rows of the detections that may be fast targets, and their velocities (k, 2).
+def leaps(detections: Array, seen_once: Array, dt: float) -> tuple[Array, Array]:
+    """The rows of the centred `detections` that may be fast targets, and their velocities (k, 2).
 
     A new track expects a walking pace, so a thrown ball would leave a trail of tracks that are
     each seen once. If such a track's box, among `seen_once` (N, 4), lies near a detection of its
@@ -81,7 +87,7 @@ def leaps(detections: ValidDetections, seen_once: Array, dt: float) -> tuple[Arr
     """
     if not 0 < len(seen_once) * len(detections) <= MAX_PAIRS:
         return no_indices(), np.zeros((0, 2))
-    boxes = detections.boxes[:, None]
+    boxes = detections[:, None]
     moves = boxes - seen_once
     alike = (np.abs(moves[..., SIZE]) <= SIZE_TOLERANCE * boxes[..., SIZE]).all(axis=-1)
     lengths = np.linalg.norm(moves[..., CENTRE], axis=-1) / boxes[..., HEIGHT]

@@ -47,11 +47,16 @@ class Detected(Rows):
 class Pairs:
     """K tracks and K detections, row beside row."""
 
-    def __init__(self, track: Predicted, detection: Detected) -> None:
-        """Work out what several costs need."""
-        self.track, self.detection = track, detection
-        self.innovation = detection.boxes - track.boxes
-        self.iou = iou(track.corners, detection.corners)
+    def __init__(
+        self, tracks: Predicted, detections: Detected, rows: Array, columns: Array
+    ) -> None:
+        """Pick the `rows` of the tracks and the `columns` of the detections."""
+        self.rows, self.columns = rows, columns
+        self.track, self.detection = tracks[rows], detections[columns]
+        self.innovation = self.detection.boxes - self.track.boxes
+        self.iou = iou(self.track.corners, self.detection.corners)
+        self.looks = np.zeros(len(rows))
+        """See `Appearance.compare`; 0 without an image."""
 
 
 def box_distance(pairs: Pairs) -> Array:
@@ -93,30 +98,30 @@ def weak_detection(pairs: Pairs) -> Array:
     return 1 - pairs.detection.confidence
 
 
-def hidden_time(pairs: Pairs) -> Array:
-    """The longer a target has been hidden, the likelier it has gone."""
-    return pairs.track.hidden_time * pairs.track.confirmed
-
-
 def tentative_track(pairs: Pairs) -> Array:
     """A confirmed track has the better claim."""
     return 1.0 - pairs.track.confirmed
 
 
+def other_looks(pairs: Pairs) -> Array:
+    """How unlike the track the detection looks, as far as both have been seen clearly."""
+    return pairs.looks
+
+
 MATCH_GAIN = 27.0
 """The gain of a pair without costs. A pair whose weighted costs use it up is no match."""
 WEIGHTS: dict[Callable[[Pairs], Array], float] = {
-    box_distance: 2.5,
-    foot_distance: 3.0,
-    vagueness: 1.5,
-    height_change: 9.0,
-    iou_distance: 5.7,
-    weak_track: 12.5,
-    weak_detection: 8.5,
-    hidden_time: 1.5,
-    tentative_track: 5.8,
+    box_distance: 2.2,
+    foot_distance: 2.3,
+    vagueness: 1.4,
+    height_change: 10.7,
+    iou_distance: 6.0,
+    weak_track: 11.3,
+    weak_detection: 13.2,
+    tentative_track: 6.3,
+    other_looks: 6.0,
 }
-"""Fitted, with `MATCH_GAIN`, to the benchmark's tuning sequences."""
+"""`benchmarks/run fitting` prints them, but for the last, which needs images."""
 
 
 def gain(pairs: Pairs) -> Array:

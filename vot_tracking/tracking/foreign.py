@@ -42,6 +42,14 @@ class ForeignParameters(Parameters):
         return np.array(re.findall(r"\d+", self.size), dtype=float)
 
 
+def named(classes: Array, parameters: ForeignParameters) -> Array:
+    """With names in place of numbers, where `class_names` gives them."""
+    if not parameters.class_names:
+        return classes
+    names = {str(k): name for k, name in enumerate(spelt_out(parameters.class_names))}
+    return np.array([names.get(name, name) for name in classes], dtype=object)
+
+
 class Adapter:
     """Makes detections ours, and notices classes that will not do."""
 
@@ -59,9 +67,7 @@ class Adapter:
     ) -> Detections:
         """With class names, and in the pixels of an image of this width and height."""
         boxes, classes = detections.boxes, detections.classes
-        if classes is not None and parameters.class_names:
-            names = {str(k): name for k, name in enumerate(spelt_out(parameters.class_names))}
-            classes = np.array([names.get(name, name) for name in classes], dtype=object)
+        classes = None if classes is None else named(classes, parameters)
         self._unsized = bool(parameters.size) and not (image_size and min(image_size) > 0)
         if parameters.size and not self._unsized:
             size, network = np.array(image_size), parameters.network_size

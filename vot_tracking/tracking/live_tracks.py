@@ -21,15 +21,23 @@ class LiveTracks(Rows):
     ids: Array
     """0 while the track is tentative."""
     classes: Array
+    class_leads: Array
+    """See `classes.vote`."""
     usual_sizes: Array
     """(N, 2): a slow average of width and height, which a partial occlusion hardly moves."""
     confidence: Array
     """The average of its detections' confidence."""
     scores: Array
     """Of the latest detection."""
+    crowding: Array
+    """How much other tracks overlapped that detection, as a sum of IoUs."""
     hits: Array
     """How many detections it has had."""
     born: Array
+    waited: Array
+    """Seconds from its birth until it was confirmed."""
+    returned: Array
+    """Whether it has the id of an earlier track."""
     last_seen: Array
     detection_indices: Array
     """The input row matched in the latest frame, or -1."""
@@ -44,9 +52,13 @@ class LiveTracks(Rows):
             serials=first_serial + np.arange(count),
             ids=np.zeros(count, dtype=np.intp),
             classes=detections.classes,
+            class_leads=np.zeros(count),
             usual_sizes=detections.boxes[:, SIZE],
             confidence=confidence,
             scores=detections.scores,
+            crowding=np.zeros(count),
+            waited=np.zeros(count),
+            returned=np.zeros(count, dtype=bool),
             hits=np.ones(count),
             born=np.full(count, stamp),
             last_seen=np.full(count, stamp),

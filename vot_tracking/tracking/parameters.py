@@ -63,6 +63,11 @@ class TrackerParameters(Parameters):
     memory_time: float = parameter(
         15.0, "How long a target that cannot be seen is remembered.", unit="s", limits=(0, 3600)
     )
+    strict_classes: bool = parameter(
+        False, "Never let boxes of different classes share a track, even in the same place."
+    )
+    use_image: bool = parameter(True, "Use the image, if any, for looks and the camera's motion.")
+    reid_model: str = parameter("", "An ONNX re-identification model, in place of colours.")
     max_coast_error: float = parameter(
         0.09,
         "A hidden target is reported while its predicted centre is this certain.",

@@ -5,6 +5,7 @@ import numpy as np
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import CENTRE, CX, CY, HEIGHT, MIN_SIZE, SIZE, WIDTH, cornered
 from vot_tracking.limits import MAX_COORDINATE
+from vot_tracking.tracking import uncertainty
 from vot_tracking.tracking.border import clipped
 from vot_tracking.tracking.class_filters import ClassFilters
 from vot_tracking.tracking.extent import Extent
@@ -16,10 +17,8 @@ DOUBT = 2.0
 """`max_coast_error` shrinks with this power of a track's confidence: weak ones are often false."""
 OVERHANG = 0.15
 """Box widths by which a hidden target may cross the border before it counts as gone."""
-JITTER, JITTER_GAIN = 0.035, 2.5
-"""A white error of this many box heights raises the floor's variance by this share."""
-SMALL_BOX, SMALL_GAIN = 140.0, 3.0
-"""A box this many pixels high has twice the floor's variance; smaller ones gain up to this."""
+NEAR_BORDER = 0.02
+"""Box heights from the border within which a box may be cut."""
 
 
 def report(
@@ -46,14 +45,16 @@ def report(
         coasting &= _in_view(boxes, image, int(tracks.ids.max()))
     rows = (tracks.confirmed & (tracks.matched | coasting)).nonzero()[0]
 
-    floor = parameters.error_floor**2 * _floor_scale(heights[rows], filters.main.jitter)
+    doubt, cut = P[0, 0, CX] + P[0, 0, CY], _cut(boxes, image)
+    clues = uncertainty.clues(tracks, boxes, rates, doubt, cut, filters.main.jitter)[rows]
+    floors = np.square(parameters.error_floor * heights[rows])
     visible = boxes if isinstance(image, Extent) else clipped(boxes, image)
     return Tracks(
         stamp=stamp,
         ids=tracks.ids[rows],
         boxes=cornered(visible.take(rows, axis=0)),
         velocities=rates[:, CENTRE].take(rows, axis=0),
-        covariances=_centre_covariances(P.take(rows, axis=-1), floor),
+        covariances=_centre_covariances(P.take(rows, axis=-1), floors, clues),
         scores=tracks.scores[rows],
         classes=tracks.classes[rows],
         detection_indices=tracks.detection_indices[rows],
@@ -68,7 +69,14 @@ def _in_view(boxes: Array, image: Array | Extent, tracks_so_far: int) -> Array:
     return np.asarray(((boxes[:, CENTRE] > 0) & (boxes[:, CENTRE] < image)).all(axis=1))
 
 
-def _centre_covariances(P: Array, floor: Array) -> Array:
+def _cut(boxes: Array, image: Array | Extent) -> Array:
+    corners, margins = cornered(boxes), NEAR_BORDER * boxes[:, HEIGHT]
+    if isinstance(image, Extent):
+        return ~image.holds(corners, -margins, tracks_so_far=0)
+    return np.minimum(corners[:, :2], image - corners[:, 2:]).min(axis=1) < margins
+
+
+def _centre_covariances(P: Array, floors: Array, clues: Array) -> Array:
     """(N, 4, 4) over cx, cy, vcx and vcy, from each axis's P over position and velocity.
 
         | Px00   0    Px01   0   |
@@ -76,17 +84,11 @@ def _centre_covariances(P: Array, floor: Array) -> Array:
         | Px10   0    Px11   0   |
         |  0    Py10   0    Py11 |
 
-    The position's variance is raised smoothly to at least `floor` (N,).
+    The diagonal is raised as `uncertainty` says.
     """
-    covariances = np.zeros((len(floor), 4, 4))
+    covariances = np.zeros((len(floors), 4, 4))
     for axis in (CX, CY):
         covariances[:, axis::2, axis::2] = P[:, :, axis].transpose(2, 0, 1)
-        covariances[:, axis, axis] = np.hypot(P[0, 0, axis], floor)
+    diagonal = covariances.reshape(-1, 16)[:, ::5]
+    diagonal[:] = uncertainty.published(diagonal.reshape(-1, 2, 2), floors, clues).reshape(-1, 4)
     return covariances
-
-
-def _floor_scale(heights: Array, jitter: float) -> Array:
-    """The slow error is greater for a detector that jitters, and has a part that is in pixels."""
-    squared = np.square(heights)
-    relative = 1 + JITTER_GAIN * min(jitter / JITTER**2, 1.0)
-    return relative * squared + np.minimum(SMALL_GAIN * squared, SMALL_BOX**2)

@@ -43,7 +43,7 @@ def screen(
     boxes: ArrayLike, scores: ArrayLike | None, classes: ArrayLike | None, min_score: float
 ) -> Screening:
     """Drop boxes that are not finite, have no area or score too low."""
-    corners, scores, names = _as_arrays(boxes, scores, classes)
+    corners, scores, names = as_arrays(boxes, scores, classes)
     finite = np.abs(corners) <= MAX_COORDINATE
     boxes = centred(np.where(finite, corners, 0.0))
     sides = np.minimum(boxes[:, WIDTH], boxes[:, HEIGHT])
@@ -59,18 +59,18 @@ def screen(
     return Screening(kept, len(scores) - len(given), len(given) - len(kept), best_score)
 
 
-def _as_arrays(
+def as_arrays(
     boxes: ArrayLike, scores: ArrayLike | None, classes: ArrayLike | None
 ) -> tuple[Array, Array, Array]:
     """Corners, scores and class names of one length, or an error that says what does not fit."""
-    corners = _numbers("boxes", boxes)
+    corners = as_numbers("boxes", boxes)
     if not corners.size:
         corners = corners.reshape(0, 4)
     if corners.ndim != 2 or corners.shape[1] != 4:
         raise InputError(f"boxes must have shape (N, 4), as x1, y1, x2, y2, not {corners.shape}")
     count = len(corners)
     check_detection_count(count)
-    scores = np.ones(count) if scores is None else _numbers("scores", scores)
+    scores = np.ones(count) if scores is None else as_numbers("scores", scores)
     names = np.full(count, "") if classes is None else np.asarray(classes).astype(str)
     for name, values in (("scores", scores), ("classes", names)):
         if values.shape != (count,):
@@ -78,7 +78,8 @@ def _as_arrays(
     return corners, scores, names.astype(object)
 
 
-def _numbers(name: str, values: ArrayLike) -> Array:
+def as_numbers(name: str, values: ArrayLike) -> Array:
+    """As floats, or an error that names them."""
     try:
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:

@@ -1,15 +1,20 @@
 """The tracker as Python programs use it."""
 
 import warnings
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from vot_tracking.errors import InputError
-from vot_tracking.tracking.image_tracker import LONG_GAPS, ImageTracker
+from vot_tracking.timeline import Arrival, Rewindable
+from vot_tracking.tracking.ids import Ids
+from vot_tracking.tracking.image_tracker import ImageTracker
+from vot_tracking.tracking.intake import Intake
+from vot_tracking.tracking.looks import make_describer
 from vot_tracking.tracking.parameters import TrackerParameters
-from vot_tracking.tracking.screening import screen
 from vot_tracking.tracking.tracks import Tracks
+from vot_tracking.tracking.vision import checked_image
 
 
 class Tracker:
@@ -25,11 +30,15 @@ class Tracker:
 
     def __init__(self, **parameters: Any) -> None:
         """The keywords are the image-plane tracker parameters, such as ``filter="kf"``."""
-        self._tracker = ImageTracker(TrackerParameters().updated(parameters))
+        self._parameters = TrackerParameters().updated(parameters)
+        describer = make_describer(self._parameters.reid_model)
+        self._make = partial(ImageTracker, self._parameters, Ids(), describer)
+        self._intake, self._warned = Intake(), set[str]()
+        self.reset()
 
     def reset(self) -> None:
         """Forget the tracks, the time and the learnt noise. Ids go on from where they were."""
-        self._tracker.reset()
+        self._tracker = Rewindable(self._make)
 
     def update(
         self,
@@ -38,22 +47,32 @@ class Tracker:
         *,
         stamp: float,
         classes: ArrayLike | None = None,
+        image: ArrayLike | None = None,
     ) -> Tracks:
         """Take one frame's detections, even if there are none, and return the tracks.
 
         `boxes` is (N, 4) as x1, y1, x2, y2 in pixels, `scores` (N,) from 0 to 1, and `stamp` in
-        seconds. Boxes of different `classes` never share a track. Boxes that are not finite or
-        have no area are left out. A late or repeated stamp returns the latest tracks unchanged.
+        seconds. A track has the usual one of its boxes' `classes`. With the frame's `image`, uint8
+        BGR or grey, targets are also known by their looks and the camera may move.
+
+        Boxes that are not finite or have no area are left out. A late or repeated stamp returns the
+        latest tracks unchanged. If input keeps being discarded, a `RuntimeWarning` says why, once.
         """
-        min_score = self._tracker.parameters.min_score
-        screening = screen(boxes, scores, classes, min_score)
-        try:
-            seconds = float(stamp)
-        except (TypeError, ValueError):
-            raise InputError(f"stamp must be a number of seconds, not {stamp!r}") from None
-        for frame in self._tracker.admit(seconds, (screening, seconds))[1]:
-            self._tracker.step(*frame)
-        if self._tracker.long_gaps == LONG_GAPS:
-            advice = "stamps keep lying more than max_coast_time apart; are they in seconds?"
-            warnings.warn(advice, RuntimeWarning, stacklevel=2)
-        return self._tracker.latest
+        seconds, pixels = checked_stamp(stamp), None if image is None else checked_image(image)
+        screening = self._intake.screen(boxes, scores, classes, seconds, self._parameters)
+        arrival, frames = self._tracker.admit(seconds, (screening, seconds, None, pixels))
+        for frame in frames:
+            self._tracker.state.step(*frame, wary=arrival is Arrival.JUMP)
+        for kind, text in self._intake.warnings(self._parameters).items():
+            if kind not in self._warned:
+                self._warned.add(kind)
+                warnings.warn(text, RuntimeWarning, stacklevel=2)
+        return self._tracker.state.latest
+
+
+def checked_stamp(stamp: Any) -> float:
+    """A caller's stamp as seconds."""
+    try:
+        return float(stamp)
+    except (TypeError, ValueError):
+        raise InputError(f"stamp must be a number of seconds, not {stamp!r}") from None

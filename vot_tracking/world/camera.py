@@ -1,6 +1,8 @@
 """A camera as a sensor of the world tracker."""
 
 import math
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,7 +15,7 @@ from vot_tracking.world.angles import box_angles
 from vot_tracking.world.depth import DepthSensor
 from vot_tracking.world.ego_motion import EgoMotion
 from vot_tracking.world.live_tracks import LiveWorldTracks
-from vot_tracking.world.measurements import Measurements
+from vot_tracking.world.measurements import Company, Measurements
 from vot_tracking.world.parameters import WorldParameters
 from vot_tracking.world.pitch import PitchError
 from vot_tracking.world.placing import place
@@ -22,7 +24,7 @@ from vot_tracking.world.ranging import Optics, explain
 from vot_tracking.world.recognition import recognise
 from vot_tracking.world.shapes import shapes_for
 from vot_tracking.world.size_belief import SizeBeliefs, SizeMemory
-from vot_tracking.world.sizes import UNKNOWN_SIZE, Size, size_table
+from vot_tracking.world.sizes import size_of, size_table
 from vot_tracking.world.visibility import edges_behind_others, in_plain_view
 from vot_tracking.world.weighing import Evidence
 
@@ -35,7 +37,7 @@ UNLOCATED_DISTANCE = 50.0
 class CameraSensor:
     """What lasts of one camera from frame to frame.
 
-    An image track and its world track have the same id.
+    While it is the only sensor, an image track and its world track have the same id.
     """
 
     def __init__(self, parameters: WorldParameters) -> None:
@@ -75,7 +77,7 @@ class CameraSensor:
         angles = box_angles(own, view, self._lately_cut(image.serials[matched], own, view, stamp))
         behind = edges_behind_others(own, angles.foot)[confirmed]
         angles, ids, classes = angles[confirmed], image.ids[rows], image.classes[rows]
-        shapes = shapes_for([self._size_of(name) for name in classes])
+        shapes = shapes_for([size_of(self._sizes, name) for name in classes])
         self.pitch.observe(ids, angles, shapes.usual_heights, view.height)
         # Where the border cuts a box, its width is the best that is left to go by.
         aspects = self.memory.aspects(ids)
@@ -94,9 +96,6 @@ class CameraSensor:
         } | dict.fromkeys(cut, stamp)
         return np.array([serial in self._cut_at for serial in serials.tolist()], dtype=bool)
 
-    def _size_of(self, name: str) -> Size:
-        return self._sizes.get(name.lower()) or self._sizes.get("*", UNKNOWN_SIZE)
-
 
 @dataclass
 class CameraObservation:
@@ -113,18 +112,30 @@ class CameraObservation:
     blind: bool
     renamed: dict[int, int] = field(default_factory=dict)
     """After `measure`: the image tracks that have turned out to be known, and their true ids."""
+    differ: Callable[[int, int], bool] = operator.eq
+    """Whether two different ids clearly do not look alike."""
 
-    def measure(self, tracks: LiveWorldTracks) -> Measurements:
+    @property
+    def recognises(self) -> bool:
+        """Unless it is blind."""
+        return not self.blind
+
+    def measure(self, tracks: LiveWorldTracks, _company: Company) -> Measurements:
         """The place of each box. A new image track may be a world track that was remembered."""
         ids, new = self.ids.copy(), rows_of(tracks.ids, self.ids) < 0
         if np.count_nonzero(new):
             unclaimed = tracks[rows_of(ids, tracks.ids) < 0]
             first_looks = self._place(self.evidence[new], SizeBeliefs.blank(ids[new]))
             known = recognise(unclaimed, first_looks)
+            known[list(map(self.differ, ids[new].tolist(), known.tolist()))] = 0
             rows = new.nonzero()[0][known > 0]
             ids[rows] = known[known > 0]
             self.renamed = dict(zip(self.ids[rows].tolist(), ids[rows].tolist(), strict=True))
-        with self.sensor.memory.recalled(ids, self.evidence.shapes, tracks.ids) as beliefs:
+        return self.place(ids, tracks.ids)
+
+    def place(self, ids: Array, alive: Array) -> Measurements:
+        """The boxes' places under these `ids`. What was learnt of those not `alive` may go."""
+        with self.sensor.memory.recalled(ids, self.evidence.shapes, alive) as beliefs:
             return self._place(self.evidence, beliefs)
 
     def should_see(self, tracks: LiveWorldTracks) -> Array:

@@ -24,6 +24,11 @@ class LiveWorldTracks(Rows):
     footprints: Array
     elevations: Array
     headings: Array
+    heading_doubt: Array
+    heading_votes: Array
+    """See `headings`; 0 if none was ever measured."""
+    sensors: Array
+    """The number of the sensor that started it or last described it."""
 
     axes: Array
     """(N, 2, 2): the filter's two axes, which are the first measurement's."""
@@ -43,6 +48,8 @@ class LiveWorldTracks(Rows):
     """The time since it was last measured."""
     missed: Array
     """How much of that time a sensor should have seen it."""
+    judged: Array
+    """The time since a sensor last had it, or should have had it."""
     usual_velocities: Array
     """(N, 2): an average, which the last few boxes at the image's edge hardly move."""
     at_side: Array
@@ -66,15 +73,19 @@ class LiveWorldTracks(Rows):
             footprints=first.footprints,
             elevations=first.elevations,
             headings=np.arctan2(first.axes[:, 0, 1], first.axes[:, 0, 0]),
+            heading_doubt=np.zeros(count),
+            heading_votes=np.zeros(count),
+            sensors=np.zeros(count, dtype=np.intp),
             axes=first.axes,
             noise=first.noise,
-            doubt=np.zeros((count, 2, 2)),
+            doubt=covariance(first.axes, first.noise),
             lasting=covariance(first.axes, first.lasting),
             spread=covariance(first.axes, first.lasting + first.noise),
             nearest=first.places + first.reach,
             hits=np.ones(count),
             unseen=np.zeros(count),
             missed=np.zeros(count),
+            judged=np.zeros(count),
             usual_velocities=np.zeros((count, 2)),
             at_side=first.cut[:, 1],
             studied=~first.cut[:, 1],

@@ -1,11 +1,13 @@
 """What every kind of sensor tells the world tracker."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
 from vot_tracking.arrays import Array, Rows, no_indices
+from vot_tracking.geometry.view import Station
 
 if TYPE_CHECKING:
     from vot_tracking.world.live_tracks import LiveWorldTracks
@@ -39,6 +41,34 @@ class Measurements(Rows):
     """Of the centres above the ground."""
     sizes: Array
     """(N, 3): length, width and height."""
+    headings: Array
+    """NaN where the sensor does not tell."""
+
+    @classmethod
+    def sharp(
+        cls,
+        ids: Array,
+        places: Array,
+        axes: Array,
+        *,
+        noise: Array,
+        lasting: Array,
+        like: "LiveWorldTracks",
+    ) -> "Measurements":
+        """Of places alone, with the rest as the tracks have it."""
+        kept = ("classes", "scores", "footprints", "elevations", "sizes")
+        return cls(
+            ids=ids,
+            places=places,
+            axes=axes,
+            noise=noise,
+            lasting=lasting,
+            reach=0 * places,
+            revision=0 * places,
+            cut=np.zeros(places.shape, dtype=bool),
+            headings=np.full(len(ids), np.nan),
+            **{name: getattr(like, name) for name in kept},
+        )
 
     @classmethod
     def none(cls) -> "Measurements":
@@ -55,15 +85,41 @@ class Measurements(Rows):
             footprints=np.zeros((0, 2, 2)),
             elevations=np.zeros(0),
             sizes=np.zeros((0, 3)),
+            headings=np.zeros(0),
             **vectors,
         )
+
+
+@dataclass
+class Company:
+    """What a sensor may know of the others, and tell them."""
+
+    witnesses: Callable[[Array], Array]
+    """How many of them have each of these ids."""
+    measured: Callable[["LiveWorldTracks"], Measurements]
+    """What they say together of these tracks."""
+    doubles: list[int]
+    """To add to: the tracks that have turned out to be others over again."""
 
 
 class Observation(Protocol):
     """What one sensor has received at one instant."""
 
-    def measure(self, tracks: "LiveWorldTracks") -> Measurements:
+    @property
+    def recognises(self) -> bool:
+        """Whether it would have found a new target, and knows classes."""
+
+    def measure(self, tracks: "LiveWorldTracks", company: Company, /) -> Measurements:
         """What it measures of these tracks, and of any that it starts."""
 
     def should_see(self, tracks: "LiveWorldTracks") -> Array:
         """Which of these tracks it would have measured, if they were where they are thought."""
+
+
+class Sighting(NamedTuple):
+    """An observation, and whose it is."""
+
+    sensor: str
+    observation: Observation
+    stamp: float
+    station: Station

@@ -72,6 +72,7 @@ def place(
     lift = by_footing[:, ALOFT] * np.maximum(view.height + angles.foot * face.mean, 0.0)
     return Measurements(
         ids=beliefs.ids,
+        headings=np.full(len(beliefs), np.nan),
         classes=evidence.classes,
         scores=evidence.scores,
         places=view.pose.translation[:2]

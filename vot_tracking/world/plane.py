@@ -60,3 +60,9 @@ def squared_distances(vectors: Array, covariances: Array) -> Array:
     x, y = vectors[..., 0], vectors[..., 1]
     xx, xy, yy = covariances[..., 0, 0], covariances[..., 0, 1], covariances[..., 1, 1]
     return (yy * x * x - 2 * xy * x * y + xx * y * y) / determinants(covariances)
+
+
+def inverses(covariances: Array) -> Array:
+    """Of symmetric matrices (N, 2, 2)."""
+    signs = np.array([[1.0, -1], [-1, 1]])
+    return signs * covariances[:, ::-1, ::-1] / determinants(covariances)[:, None, None]

@@ -14,21 +14,28 @@ LEAST_DENSITY = 0.08
 CLEAR_LEAD = 4.0
 """How much likelier than any rival a pair must be. A new id is better than a wrong one."""
 HEIGHT_RATIO = 1.5
+MOST_PAIRS = 250_000
+"""In a greater crowd nobody is clearly anybody."""
+
+
+def expected_spreads(tracks: LiveWorldTracks) -> Array:
+    """(N, 2, 2): the covariance of where each remembered track is."""
+    start, rate = np.where(tracks.moving[:, None], MOVING_DRIFT, STANDING_DRIFT).T
+    return tracks.spread + np.square(start + rate * tracks.unseen)[:, None, None] * np.eye(2)
 
 
 def densities(tracks: LiveWorldTracks, measured: Measurements) -> Array:
     """(tracks, measurements): how likely each track is to be measured at each place, per m²."""
-    start, rate = np.where(tracks.moving[:, None], MOVING_DRIFT, STANDING_DRIFT).T
-    drift = np.square(start + rate * tracks.unseen)[:, None, None] * np.eye(2)
-    S = (tracks.spread + drift)[:, None] + covariance(
-        measured.axes, measured.lasting + measured.noise
-    )
+    errors = covariance(measured.axes, measured.lasting + measured.noise)
+    S = expected_spreads(tracks)[:, None] + errors
     distances = squared_distances(measured.places - tracks.places[:, None], S)
     return np.exp(-distances / 2) / (2 * np.pi * np.sqrt(determinants(S)))
 
 
 def recognise(tracks: LiveWorldTracks, measured: Measurements) -> Array:
     """For each measurement, the id of the one track that it clearly is, or 0."""
+    if not 0 < len(tracks) * len(measured) <= MOST_PAIRS:
+        return np.zeros(len(measured), dtype=np.intp)
     ratios = tracks.sizes[:, None, 2] / measured.sizes[:, 2]
     alike = (tracks.classes[:, None] == measured.classes) & (
         np.maximum(ratios, 1 / ratios) < HEIGHT_RATIO

@@ -42,3 +42,8 @@ def size_table(entries: Iterable[str]) -> dict[str, Size]:
             )
         table[name.lower()] = (height, length, width, GIVEN_DEVIATION)
     return table
+
+
+def size_of(table: dict[str, Size], name: str) -> Size:
+    """That of a class, known or not."""
+    return table.get(name.lower()) or table.get("*", UNKNOWN_SIZE)

@@ -1,17 +1,23 @@
 """The tracker on the ground: one step, from what the sensors measure to world tracks."""
 
+import dataclasses
 import math
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from vot_tracking.arrays import TIME_SLACK, Array, rows_of
 from vot_tracking.geometry.view import Ground
+from vot_tracking.world.eyes import Eyes
+from vot_tracking.world.fusion import Fusion
+from vot_tracking.world.headings import correct_headings, settle_headings
 from vot_tracking.world.lasting_error import AVERAGING_TIME, reconcile
 from vot_tracking.world.live_tracks import LiveWorldTracks
-from vot_tracking.world.measurements import Measurements, Observation
+from vot_tracking.world.measurements import Company, Measurements, Sighting
 from vot_tracking.world.parameters import WorldParameters
 from vot_tracking.world.place_filters import PlaceFilters
-from vot_tracking.world.plane import axes_along, covariance, lengths, units, variances_along
+from vot_tracking.world.plane import covariance, lengths, units, variances_along
 from vot_tracking.world.tracks import WorldTracks
 
 SIZE_TIME, VELOCITY_TIME = 1.0, 0.7
@@ -21,7 +27,6 @@ STROLLING_SPEED, WALKING_SPEED = 0.25, 0.35
 from which it is taken to go on when it is no longer seen."""
 STOPPING_TIME, SLOWING_TIME = 0.1, 1.0
 """Seconds in which the velocity of an unseen track fades: one that stood, and one that moved."""
-UNKNOWN_HEADING = math.pi**2 / 3
 
 
 class WorldTracker:
@@ -36,38 +41,78 @@ class WorldTracker:
         self.tracks = LiveWorldTracks.started(Measurements.none())
         self._filters = PlaceFilters(parameters)
         self._stamp = -math.inf
-        self._eye = self._eye_velocity = np.zeros(2)
+        self._fusion, self._eyes = Fusion(), Eyes()
 
-    def step(
-        self, observation: Observation, stamp: float, ground: Ground, eye: Array
-    ) -> WorldTracks:
-        """Take what a sensor at the place `eye` has received."""
-        dt = min(stamp - self._stamp, 1e3)
-        self._stamp, self._eye, self._eye_velocity = stamp, eye, (eye - self._eye) / dt
+    def step(self, sightings: Sequence[Sighting], stamp: float) -> WorldTracks:
+        """Take what some sensors have received, at `stamp` or a little before."""
+        dt, self._stamp = min(stamp - self._stamp, 1e3), stamp
         self._retire(dt)
         self._predict(dt)
+        self._fusion.advance(stamp)
+        intervals = self._eyes.move(sightings, stamp)
 
-        measured = observation.measure(self.tracks)
-        rows = rows_of(self.tracks.ids, measured.ids)
-        if np.count_nonzero(new := rows < 0):
-            self._correct(rows[~new], measured[~new])
+        doubles: list[int] = []
+        ids = np.concatenate([self._measure(sighting, doubles) for sighting in sightings])
+        self.drop([track for track in doubles if track not in ids])
+        # One that has just started has had its measurement.
+        measured = self._fusion.fused(
+            self.tracks[np.isin(self.tracks.ids, ids) & (self.tracks.unseen > 0)]
+        )
+        self._correct(rows_of(self.tracks.ids, measured.ids), measured)
+        self._fusion.spend_revisions()
+        self._count_misses(sightings, intervals)
+        return self._report(sightings[-1].station.ground, dt)
+
+    def drop(self, ids: Sequence[int]) -> None:
+        """End tracks that have turned out to be others."""
+        if ids:
+            self._keep(~np.isin(self.tracks.ids, ids))
+
+    def _measure(self, sighting: Sighting, doubles: list[int]) -> Array:
+        """Hold one sensor's measurements and start their new tracks; return their ids."""
+        (name, observation, stamp, _), tracks = sighting, self.tracks
+        if lag := self._stamp - stamp:
+            tracks = dataclasses.replace(tracks, places=tracks.places - lag * tracks.velocities)
+        company = Company(
+            partial(self._fusion.witnesses, without=name),
+            partial(self._fusion.fused, without=name),
+            doubles,
+        )
+        measured = observation.measure(tracks, company)
+        self._fusion.hold(name, measured, stamp, describes=observation.recognises)
+        if np.count_nonzero(new := rows_of(tracks.ids, measured.ids) < 0):
             self._start(measured[new])
-        else:
-            self._correct(rows, measured)
+        if observation.recognises:
+            self.tracks.sensors[rows_of(self.tracks.ids, measured.ids)] = self._eyes.number(name)
+        return measured.ids
 
-        if len(unseen := self.tracks.unseen.nonzero()[0]):
-            self.tracks.missed[unseen] += dt * observation.should_see(self.tracks[unseen])
-        return self._report(ground, dt)
+    def _count_misses(self, sightings: Sequence[Sighting], intervals: Sequence[float]) -> None:
+        """Legs alone only slow the end of a track whose place a camera sees empty."""
+        tracks = self.tracks
+        described, seen = self._fusion.described(tracks.ids), tracks.unseen == 0
+        tracks.missed[described] = tracks.judged[described] = 0.0
+        if not len(rows := (~described).nonzero()[0]):
+            return
+        for sighting, interval in zip(sightings, intervals, strict=True):
+            if not sighting.observation.recognises:
+                tracks.missed[seen] = np.maximum(tracks.missed[seen] - interval / 2, 0.0)
+            missed = rows[sighting.observation.should_see(tracks[rows])]
+            tracks.missed[missed] += np.minimum(tracks.judged[missed], interval)
+            tracks.judged[missed] = 0.0
 
     def _retire(self, dt: float) -> None:
         """End the tracks whose place was seen empty, and those that were not seen for too long."""
         tracks, coast_time = self.tracks, self.parameters.max_coast_time
         tracks.unseen += dt
+        tracks.judged += dt
         # After a silence nobody can say that a place was empty, or that it was not.
         alive = tracks.missed + min(dt, coast_time) * (tracks.missed > 0) <= coast_time + TIME_SLACK
         alive &= tracks.unseen <= max(self.parameters.memory_time, coast_time) + TIME_SLACK
+        self._keep(alive)
+
+    def _keep(self, alive: Array) -> None:
         if np.count_nonzero(~alive):
-            self.tracks = tracks[alive]
+            self.tracks = self.tracks[alive]
             self._filters.keep(alive)
 
     def _predict(self, dt: float) -> None:
@@ -89,11 +134,12 @@ class WorldTracker:
         tracks, before = self.tracks, self.tracks[rows]
         reconciled = reconcile(before, measured)
         # A range that was off by a share made the speed relative to the sensor off by that share.
-        offsets = before.places - self._eye
+        eyes, eye_velocities = self._eyes.of(before.sensors)
+        offsets = before.places - eyes
         share = (reconciled.shift * offsets).sum(axis=1) / (np.square(lengths(offsets)) + 0.25)
         shifts = np.zeros((2, len(tracks), 2))
         shifts[0, rows] = reconciled.shift
-        shifts[1, rows] = share.clip(-0.3, 0.3)[:, None] * (before.velocities - self._eye_velocity)
+        shifts[1, rows] = share.clip(-0.3, 0.3)[:, None] * (before.velocities - eye_velocities)
         shifts[1, rows] *= before.hits[:, None] > 2
         shifts[1, rows] += reconciled.braking
         self._filters.move(tracks, *shifts)
@@ -112,10 +158,12 @@ class WorldTracker:
         # A part of a thing says little of the ground that the whole covers.
         whole = ~measured.cut[:, 0] | tracks.moving[rows]
         tracks.footprints[rows[whole]] = measured.footprints[whole]
-        tracks.hits[rows], tracks.unseen[rows], tracks.missed[rows] = before.hits + 1, 0.0, 0.0
+        correct_headings(tracks, rows, measured.headings, before.unseen)
+        tracks.hits[rows], tracks.unseen[rows] = before.hits + 1, 0.0
 
     def _start(self, first: Measurements) -> None:
         new = LiveWorldTracks.started(first)
+        correct_headings(new, np.arange(len(new)), first.headings, new.unseen)
         self._filters.start(new)
         self.tracks = self.tracks.joined(new)
 
@@ -123,7 +171,8 @@ class WorldTracker:
         tracks = self.tracks
         P = self._filters.read(tracks)
         P[:, :2, :2] += tracks.lasting
-        offsets, relative = tracks.places - self._eye, tracks.velocities - self._eye_velocity
+        eyes, eye_velocities = self._eyes.of(tracks.sensors)
+        offsets, relative = tracks.places - eyes, tracks.velocities - eye_velocities
         range_error = variances_along(units(offsets)[:, None], tracks.lasting)[:, 0]
         range_error = np.minimum(range_error / (np.square(lengths(offsets)) + 0.25), 1.0)
         P[:, 2:, 2:] += range_error[:, None, None] * relative[:, :, None] * relative[:, None]
@@ -131,11 +180,11 @@ class WorldTracker:
         nearer = lengths(tracks.nearest - tracks.places) / (2 * lengths(offsets) + 0.5)
         speed_errors = np.maximum(np.sqrt(range_error), 1.5 * nearer) * lengths(relative)
         courses = self._note_motion(P, speed_errors, dt)
-        heading_variances = self._turn_to_motion(P[:, 2:, 2:])
+        heading_variances = settle_headings(tracks, P[:, 2:, 2:])
         levels = ground.level(tracks.places) + tracks.elevations
         return WorldTracks(
             ground=ground,
-            eye=self._eye,
+            eye=self._eyes.first,
             ids=tracks.ids.copy(),
             classes=tracks.classes.copy(),
             scores=tracks.scores.copy(),
@@ -145,6 +194,8 @@ class WorldTracker:
             sizes=tracks.sizes.copy(),
             headings=tracks.headings.copy(),
             heading_variances=heading_variances,
+            oriented=tracks.heading_votes > 0,
+            hits=tracks.hits.copy(),
             unseen=tracks.unseen.copy(),
             missed=tracks.missed.copy(),
             courses=courses,
@@ -168,13 +219,3 @@ class WorldTracker:
         return np.where(
             tracks.moving[:, None], tracks.velocities, tracks.usual_velocities * strolling[:, None]
         )
-
-    def _turn_to_motion(self, velocity_covariances: Array) -> Array:
-        """Let the headings follow the motion where that is clear, and return their variances."""
-        velocities = self.tracks.velocities
-        along, across = variances_along(axes_along(units(velocities)), velocity_covariances).T
-        speeds = np.square(lengths(velocities))
-        clear = (speeds > 4 * along) & (speeds > 0.04)
-        self.tracks.headings[clear] = np.arctan2(velocities[clear, 1], velocities[clear, 0])
-        turn = np.minimum(across / np.maximum(speeds, 1e-9), UNKNOWN_HEADING)
-        return np.where(clear, turn, UNKNOWN_HEADING)

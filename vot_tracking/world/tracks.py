@@ -2,8 +2,13 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from vot_tracking.arrays import Array
 from vot_tracking.geometry.view import Ground
+
+PRESENCE, SETTLED = 0.26, 5
+"""Seconds for which an unseen track counts as present, and half as long before so many hits."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,8 +30,12 @@ class WorldTracks:
     sizes: Array
     """(N, 3): length, width and height."""
     headings: Array
-    """(N,) radians: the direction of the last clear motion."""
+    """(N,) radians: as measured, or else the direction of the last clear motion."""
     heading_variances: Array
+    oriented: Array
+    """(N,): whether the heading was measured."""
+    hits: Array
+    """(N,): in how many steps it was measured."""
     unseen: Array
     """(N,) seconds since it was last measured."""
     missed: Array
@@ -41,6 +50,11 @@ class WorldTracks:
     """(N, 2, 2): the rows are the half axes of the ground that it covers."""
     reaches: Array
     """(N, 2): from the place to the nearest plausible one."""
+
+    @property
+    def present(self) -> Array:
+        """Which are known to be where they are said, and not merely remembered."""
+        return self.unseen <= np.where(self.hits >= SETTLED, PRESENCE, PRESENCE / 2)
 
     def __len__(self) -> int:
         """The number of tracks."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.boxes import BOTTOM, LEFT, RIGHT, TOP
+from vot_tracking.boxes import areas, shared_areas
 from vot_tracking.geometry.view import View
 from vot_tracking.world.depth import sample
 from vot_tracking.world.live_tracks import LiveWorldTracks
@@ -42,22 +42,15 @@ def in_plain_view(tracks: LiveWorldTracks, view: View, detected: Array) -> Array
     """Which tracks are well inside the image, and behind none of the corner boxes `detected`."""
     boxes, depths = expected_boxes(tracks, view)
     visible = boxes.clip(0, np.tile(view.camera.size, 2))
-    area = _areas(visible)
+    area = areas(visible)
     plain = (depths > 0) & (
-        area > np.where(depths < NEARBY, IN_VIEW_NEARBY, IN_VIEW) * _areas(boxes)
+        area > np.where(depths < NEARBY, IN_VIEW_NEARBY, IN_VIEW) * areas(boxes)
     )
     plain &= lengths(visible[:, 2:] - visible[:, :2]) >= LEAST_PIXELS
     # Sideways a track is seen whole or not at all: its place is not known to the pixel.
     level = np.argmin(np.abs(view.ground.up @ view.pose.rotation)[:2])
     plain &= (visible == boxes)[:, level::2].all(axis=1)
-    shared = np.concatenate(
-        (
-            np.maximum(visible[:, None, :2], detected[:, :2]),
-            np.minimum(visible[:, None, 2:], detected[:, 2:]),
-        ),
-        axis=-1,
-    )
-    plain &= _areas(shared).sum(axis=1) < COVERED * area
+    plain &= shared_areas(visible[:, None], detected).sum(axis=1) < COVERED * area
     if view.depth is not None:
         nearest = (
             depths - lengths(tracks.nearest - tracks.places) - tracks.sizes[:, 0] / 2 - CLEARANCE
@@ -81,8 +74,3 @@ def edges_behind_others(boxes: Array, feet: Array) -> Array:
     below = within((left + right) / 2) & (bottom[:, None] < bottom)
     beside = (within(left) | within(right)) & (top < (top + bottom)[:, None] / 2)
     return np.column_stack((below.any(axis=1), beside.any(axis=1)))
-
-
-def _areas(boxes: Array) -> Array:
-    width, height = boxes[..., RIGHT] - boxes[..., LEFT], boxes[..., BOTTOM] - boxes[..., TOP]
-    return np.maximum(width, 0.0) * np.maximum(height, 0.0)

@@ -2,19 +2,22 @@
 
 import itertools
 import posixpath
+from collections.abc import Sequence
 from contextlib import closing, suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from vot_tracking.errors import InputError
 from vot_tracking.io.bags.codec import decode
 from vot_tracking.io.bags.storage import Bag
+from vot_tracking.io.source import Wishes
 from vot_tracking.messages.detections import DETECTIONS
+from vot_tracking.messages.ranging import DETECTIONS_3D, SCAN
 
 IMAGES = ("sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage")
 CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 HEADER = "std_msgs/msg/Header"
 TRANSFORMS = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
-OUR_OUTPUTS = ("mask", "annotated", "overhead", "tracks")
+OUR_OUTPUTS = ("mask", "annotated", "overhead", "tracks", "tracks_3d")
 
 
 def first_messages(bag: Bag, topic: str, count: int = 1) -> list[Any]:
@@ -40,37 +43,99 @@ def _is_depth(bag: Bag, topic: str) -> bool:
     return False
 
 
-def main_topic(bag: Bag, requested: str | None, *, needs_images: bool) -> str:
-    """The requested topic, or else the only sensible one. Detections win over their images."""
-    usable = [topic for topic, kind in bag.kinds.items() if kind in (*IMAGES, *DETECTIONS)]
-    if not usable:
-        others = ", ".join(sorted(bag.kinds)[:8]) + (", ..." if len(bag.kinds) > 8 else "")
-        raise InputError(f"{bag.path} has no image or detection topic, only {others}")
-    if requested:
-        names = (requested.strip("/"), f"{requested.strip('/')}/compressed")
-        named = [topic for name in names for topic in usable if topic.strip("/") == name]
-        if not named:
-            raise InputError(
-                f"{bag.path} has nothing to track on {requested}, but {_listed(bag, usable)}"
-            )
-        return named[0]
-    inputs = [
+class Choice(NamedTuple):
+    """The topics of a bag that are read."""
+
+    cameras: dict[str, list[str]]
+    """Each image or detection topic, with its calibration, depth and blindness."""
+    images: dict[str, str]
+    """Those that detections were made from."""
+    others: list[str]
+    """Of 3D detectors and lasers."""
+    transforms: list[str]
+
+    @property
+    def topics(self) -> list[str]:
+        """All of them, the first sensor's first."""
+        companions = itertools.chain(*self.cameras.values(), self.images.values())
+        return list(dict.fromkeys((*self.cameras, *self.others, *companions, *self.transforms)))
+
+
+def choose(bag: Bag, requested: Sequence[str], wishes: Wishes) -> Choice:
+    """The requested sensors, or else the only sensible one, and the bag's only laser."""
+    mains = [_named(bag, name) for name in requested] or [
+        _only(bag, needs_images=wishes.needs_images)
+    ]
+    cameras = {t: _companions(bag, t) for t in mains if bag.kinds[t] not in (DETECTIONS_3D, SCAN)}
+    others = sorted(set(mains) - set(cameras), key=lambda topic: (bag.kinds[topic] == SCAN, topic))
+    if not cameras and bag.kinds[others[0]] == SCAN:
+        raise InputError(f"{others[0]} is a laser, which starts no track; add a camera's --topic")
+    transforms, scans = _of_kind(bag, *TRANSFORMS), _of_kind(bag, SCAN)
+    metric = others or any(CAMERA_INFO in map(bag.kinds.get, own) for own in cameras.values())
+    if wishes.scan and metric and transforms and len(scans) == 1 and scans[0] not in others:
+        others += scans
+    images = {topic: image_beside(bag, topic) for topic in cameras if wishes.images}
+    return Choice(cameras, {key: name for key, name in images.items() if name}, others, transforms)
+
+
+def image_beside(bag: Bag, main: str) -> str:
+    """The topic with the images of a detection topic's camera, if that is clear."""
+    if bag.kinds[main] not in DETECTIONS:
+        return ""
+    frame, images = _frame_of(bag, main), _camera_images(bag)
+    images = [topic for topic in images if _frame_of(bag, topic) == frame]
+    return next(iter(_nearest(images, main)), "")
+
+
+def _of_kind(bag: Bag, *kinds: str) -> list[str]:
+    return [topic for topic, kind in bag.kinds.items() if kind in kinds]
+
+
+def _inputs(bag: Bag, *kinds: str) -> list[str]:
+    return [
         topic
-        for topic in usable
+        for topic in _of_kind(bag, *kinds)
         if posixpath.basename(topic.removesuffix("/compressed")) not in OUR_OUTPUTS
     ]
-    detections = [topic for topic in inputs if bag.kinds[topic] in DETECTIONS and not needs_images]
-    images = [topic for topic in inputs if bag.kinds[topic] in IMAGES and not _is_depth(bag, topic)]
-    images = [
-        topic
-        for topic in images
-        if not (topic.endswith("/compressed") and posixpath.dirname(topic) in images)
-    ]
+
+
+def _camera_images(bag: Bag) -> list[str]:
+    images = [topic for topic in _inputs(bag, *IMAGES) if not _is_depth(bag, topic)]
+    return [t for t in images if not (t.endswith("/compressed") and posixpath.dirname(t) in images)]
+
+
+def _nearest(topics: list[str], main: str) -> list[str]:
+    """The only one, or the only one in the namespace of `main`."""
+    folder = posixpath.dirname(main).rstrip("/") + "/"
+    found = topics if len(topics) == 1 else [name for name in topics if name.startswith(folder)]
+    return found if len(found) == 1 else []
+
+
+def _usable(bag: Bag) -> list[str]:
+    if usable := _of_kind(bag, *IMAGES, *DETECTIONS, DETECTIONS_3D):
+        return usable
+    others = ", ".join(sorted(bag.kinds)[:8]) + (", ..." if len(bag.kinds) > 8 else "")
+    raise InputError(f"{bag.path} has no image or detection topic, only {others}")
+
+
+def _named(bag: Bag, requested: str) -> str:
+    usable = _usable(bag)
+    for name in (requested.strip("/"), f"{requested.strip('/')}/compressed"):
+        for topic in usable + _of_kind(bag, SCAN):
+            if topic.strip("/") == name:
+                return topic
+    raise InputError(f"{bag.path} has nothing to track on {requested}, but {_listed(bag, usable)}")
+
+
+def _only(bag: Bag, *, needs_images: bool) -> str:
+    """Detections win over their images, and both over boxes in metres."""
+    usable, images = _usable(bag), _camera_images(bag)
+    if needs_images and not _of_kind(bag, *IMAGES):
+        raise InputError(f"{bag.path} holds detections and no images: use 'track' with no detector")
+    detections = [] if needs_images else _inputs(bag, *DETECTIONS)
     # yolo_ros sends each frame's boxes again with ids, and again with depth.
     detections = [topic for topic in detections if topic.endswith("/yolo/detections")] or detections
-    candidates = detections or images
-    if needs_images and not images and all(bag.kinds[topic] not in IMAGES for topic in usable):
-        raise InputError(f"{bag.path} holds detections and no images: use 'track' with no detector")
+    candidates = detections or images or _inputs(bag, DETECTIONS_3D)
     if len(candidates) != 1:
         raise InputError(
             f"{bag.path}: choose with --topic from {_listed(bag, detections + images or usable)}"
@@ -78,10 +143,10 @@ def main_topic(bag: Bag, requested: str | None, *, needs_images: bool) -> str:
     return candidates[0]
 
 
-def companions(bag: Bag, main: str) -> list[str]:
-    """The same camera's `camera_info`, depth and blindness, where there are any, and TF."""
+def _companions(bag: Bag, main: str) -> list[str]:
+    """The same camera's `camera_info`, depth and blindness, where there are any."""
     frame = _frame_of(bag, main)
-    infos = [topic for topic, kind in bag.kinds.items() if kind == CAMERA_INFO]
+    infos = _of_kind(bag, CAMERA_INFO)
     sibling = posixpath.join(posixpath.dirname(main.removesuffix("/compressed")), "camera_info")
     infos = (
         [sibling]
@@ -91,9 +156,8 @@ def companions(bag: Bag, main: str) -> list[str]:
     # Depth is registered to a camera if it is in that camera's frame.
     others = [topic for topic, kind in bag.kinds.items() if kind in IMAGES and topic != main]
     depths = [topic for topic in others if _is_depth(bag, topic) and _frame_of(bag, topic) == frame]
-    transforms = [topic for topic, kind in bag.kinds.items() if kind in TRANSFORMS]
     blind = [f"{main}/blind"] * (bag.kinds.get(f"{main}/blind") == HEADER)
-    return (infos[:1] if frame or len(infos) == 1 else []) + sorted(depths)[:1] + blind + transforms
+    return (infos[:1] if frame or len(infos) == 1 else []) + sorted(depths)[:1] + blind
 
 
 def _listed(bag: Bag, topics: list[str]) -> str:

@@ -1,5 +1,6 @@
 """``.mcap``: the tracker's topics as a ROS 2 bag."""
 
+import posixpath
 import shutil
 from pathlib import Path
 from typing import Any, Final
@@ -13,9 +14,12 @@ from vot_tracking.messages.factory import make_header
 from vot_tracking.messages.topics import TOPICS, TopicBuilder
 from vot_tracking.stage import Result
 
-RECORDED = frozenset(TOPICS) - {"overhead"}
 VERSION: Final = 8
 """The newest format whose metadata Humble's player reads too."""
+
+
+def _is_recorded(topic: str) -> bool:
+    return posixpath.basename(topic) in TOPICS and topic != "overhead"
 
 
 class BagWriter(Writer):
@@ -36,22 +40,24 @@ class BagWriter(Writer):
 
     def write(self, frame: Frame, result: Result) -> None:
         """Add what the node would have published."""
-        header = make_header(self._factory, frame.stamp, frame.frame_id)
-        stamp = header.stamp.sec * 10**9 + header.stamp.nanosec
+        headers = [
+            make_header(self._factory, item.stamp, item.frame_id) for item in result.readings
+        ]
+        stamp = headers[-1].stamp.sec * 10**9 + headers[-1].stamp.nanosec
         # Players sort by the time of recording, so that must go on rising when the stamps restart.
         if stamp + self._offset <= self._time:
             self._offset = self._time + self._period - stamp
         self._time = stamp + self._offset
         types = ros2_types()
-        for topic, message in self._builder.messages(
-            result, header, frame.number, RECORDED.__contains__
-        ):
+        number = self._count(frame, result)
+        for topic, message in self._builder.messages(result, headers, number, _is_recorded):
+            kind = TOPICS[posixpath.basename(topic)]
             if topic not in self._connections:
                 self._connections[topic] = self._writer.add_connection(
-                    f"/{topic}", TOPICS[topic], typestore=types
+                    f"/{topic}", kind, typestore=types
                 )
             self._writer.write(
-                self._connections[topic], self._time, types.serialize_cdr(message, TOPICS[topic])
+                self._connections[topic], self._time, types.serialize_cdr(message, kind)
             )
 
     def close(self) -> None:

@@ -1,0 +1,52 @@
+"""What goes into the stage, and what comes out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from vot_tracking.arrays import Array
+from vot_tracking.boxes import Detections
+from vot_tracking.geometry.readings import Boxes3D, Scan
+from vot_tracking.geometry.view import View
+from vot_tracking.timeline import Arrival
+from vot_tracking.tracking.tracks import Tracks
+from vot_tracking.world.tracks import WorldTracks
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One message of one sensor."""
+
+    sensor: str
+    """Any name that tells it from the others."""
+    stamp: float
+    data: Detections | Scan | Boxes3D
+    frame_id: str = ""
+    image: Array | None = None
+    origin: Any = None
+    """The caller's own, which comes back with the result."""
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of one step."""
+
+    tracks: Tracks
+    """The first camera's. If it had no part in the step there are none, at the step's stamp."""
+    arrival: Arrival = Arrival.IN_ORDER
+    process_noise: float = 0.0
+    """The scalar Q̂ of the adaptive threshold: the centre's mean, in box heights² / s³."""
+    world: WorldTracks | None = None
+    """None where the calibration or a transform is missing."""
+    target: int | None = None
+    """The row in `world` of the track to follow."""
+    views: tuple[View, ...] = ()
+    """Of the cameras that gave `world`."""
+    blind: bool = False
+    """Whether no detector could see, so that no track does not mean no target."""
+    readings: tuple[Reading, ...] = ()
+    """Those that the step took, the newest last."""
+    cameras: Mapping[str, Tracks] = field(default_factory=dict)
+    """The tracks of each camera among them."""
+    joint: bool = False
+    """Whether there is more to the world than one camera's tracks."""

@@ -1,0 +1,179 @@
+"""A 2D laser as a sensor of the world tracker. It knows how far but not what, and starts none."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.transform import Rotation
+
+from vot_tracking.arrays import Array, rows_of
+from vot_tracking.geometry.readings import Scan
+from vot_tracking.geometry.view import Station
+from vot_tracking.world.legs import Figures, Segments, figures, segments
+from vot_tracking.world.live_tracks import LiveWorldTracks
+from vot_tracking.world.matching import candidates, prediction_spreads
+from vot_tracking.world.measurements import Company, Measurements
+from vot_tracking.world.plane import axes_along, covariance, lengths, squared_distances, units
+
+LONGEST = 1.2
+"""Metres. A longer thing shows no legs and no body."""
+FLOOR = 0.02
+"""Metres above the ground below which a beam has met the floor."""
+LASTING_ERROR = 0.05
+NOBODY = 0.03
+"""Per m²: a figure must be likelier than this, since the beams may miss a person altogether."""
+SURE, SAME_PERSON = 0.75, 0.4
+"""The share of the likelihood that must lie within so many metres of the best figure."""
+AGREEMENT = 14.0
+"""The squared distance, in deviations, from another sensor's place that rules a figure out."""
+GRIP = 1.0
+"""Seconds for which the laser alone may find a track again."""
+FIXED_TIME, FIXED_DISTANCE, FIXTURE_MEMORY = 1.0, 0.08, 10.0
+"""What has stood unclaimed for so many seconds, within so many metres, is probably furniture."""
+FIXTURE, FIXTURE_UNAIDED = 0.15, 0.002
+"""What is left of its weight: where another sensor sees somebody, and where none does."""
+CLEAR_WIDTH = 0.45
+"""Metres to each side and beyond that the beams must pass, for a place to be empty."""
+
+
+class LaserSensor:
+    """What lasts from scan to scan."""
+
+    def __init__(self) -> None:
+        """Start with nothing seen."""
+        self.gripped: dict[int, float] = {}
+        """When it last measured each track."""
+        self._previous: tuple[float, Station] | None = None
+        self._fixtures = np.zeros((0, 4))
+        """x, y, and the stamps at which each was first and last seen."""
+
+    def observe(self, scan: Scan, station: Station, stamp: float) -> "LaserObservation":
+        """One scan, taken from `station` on."""
+        delays = np.arange(len(scan.angles)) * scan.beam_time
+        beams = np.column_stack((np.cos(scan.angles), np.sin(scan.angles), 0 * scan.angles))
+        beams, origins = beams @ station.pose.rotation.T, station.pose.translation + 0 * beams
+        if self._previous and scan.beam_time and (dt := stamp - self._previous[0]) < GRIP:
+            # The robot goes on turning and driving during the sweep, as it did since the last.
+            before, shares = self._previous[1].pose, delays[:, None] / dt
+            turn = Rotation.from_matrix(station.pose.rotation @ before.rotation.T).as_rotvec()
+            beams = Rotation.from_rotvec(shares * turn).apply(beams)
+            origins += shares * (station.pose.translation - before.translation)
+        self._previous = stamp, station
+        hit = np.isfinite(scan.ranges).nonzero()[0]
+        points = origins[hit] + scan.ranges[hit, None] * beams[hit]
+        heights = points[:, 2] - station.ground.level(points[:, :2])
+        above = (heights > FLOOR) | (beams[hit] @ station.ground.up > -1e-3)
+        spacing = float(np.ptp(scan.angles)) / (len(scan.angles) - 1)
+        hit, eye = hit[above], station.eye
+        found = segments(points[above, :2], scan.ranges[hit], eye, spacing, delays[hit])
+        return LaserObservation(self, stamp, eye, units(beams[:, :2]), scan.ranges, found)
+
+    def fixtures(self, found: Segments, stamp: float) -> tuple[Array, Array]:
+        """For each segment, the row of what stood there before or -1, and whether that is fixed."""
+        self._fixtures = self._fixtures[stamp - self._fixtures[:, 3] <= FIXTURE_MEMORY]
+        if not len(self._fixtures):
+            return np.full(len(found), -1), np.zeros(len(found), dtype=bool)
+        distances, rows = KDTree(self._fixtures[:, :2]).query(found.centres)
+        near = distances <= FIXED_DISTANCE
+        lasted = self._fixtures[rows, 3] - self._fixtures[rows, 2] >= FIXED_TIME
+        return np.where(near, rows, -1), near & lasted
+
+    def remember(self, found: Segments, rows: Array, claimed: Array, stamp: float) -> None:
+        """Note where the segments stand that are no track's."""
+        self._fixtures[rows[rows >= 0], 3] = stamp
+        self._fixtures[rows[(rows >= 0) & claimed], 3] = -math.inf
+        new = found.centres[(rows < 0) & ~claimed]
+        passing = (self._fixtures[:, 3] - self._fixtures[:, 2] < FIXED_TIME) & (
+            stamp - self._fixtures[:, 3] > FIXED_TIME / 2
+        )
+        added = np.column_stack((new, np.full((len(new), 2), stamp)))
+        self._fixtures = np.vstack((self._fixtures[~passing], added))
+
+
+@dataclass
+class LaserObservation:
+    """One scan, as an `Observation`."""
+
+    sensor: LaserSensor
+    stamp: float
+    eye: Array
+    directions: Array
+    ranges: Array
+    found: Segments
+    recognises: bool = False
+
+    def measure(self, tracks: LiveWorldTracks, company: Company) -> Measurements:
+        """The tracks that clearly are one of the figures."""
+        sensor = self.sensor
+        alive = set(tracks.ids.tolist())
+        sensor.gripped = {key: when for key, when in sensor.gripped.items() if key in alive}
+        tracks = tracks[tracks.sizes[:, 0] <= LONGEST]
+        others = company.measured(tracks)
+        aided = rows_of(others.ids, tracks.ids) >= 0
+        tracks = tracks[aided | (tracks.unseen <= GRIP)]
+        shapes, (fixtures, fixed) = figures(self.found), sensor.fixtures(self.found, self.stamp)
+        rows, columns = _choose(shapes, *_likelihoods(tracks, shapes, others, fixed))
+
+        tracks, shapes = tracks[rows], shapes[columns]
+        claimed = np.isin(np.arange(len(self.found)), shapes.parts)
+        sensor.remember(self.found, fixtures, claimed, self.stamp)
+        sensor.gripped |= dict.fromkeys(tracks.ids.tolist(), self.stamp)
+        places = shapes.centres - shapes.delays[:, None] * tracks.velocities
+        return Measurements.sharp(
+            tracks.ids,
+            places,
+            axes_along(units(places - self.eye)),
+            noise=shapes.variances[:, None].repeat(2, axis=1),
+            lasting=np.full((len(tracks), 2), LASTING_ERROR**2),
+            like=tracks,
+        )
+
+    def should_see(self, tracks: LiveWorldTracks) -> Array:
+        """Those that it has measured before, and whose place all beams now pass."""
+        empty = np.zeros(len(tracks), dtype=bool)
+        for row in np.isin(tracks.ids, [*self.sensor.gripped]).nonzero()[0]:
+            x, y = offset = tracks.places[row] - self.eye
+            across = np.abs(self.directions @ (-y, x)) < CLEAR_WIDTH
+            ranges = self.ranges[across & (self.directions @ offset > 0)]
+            empty[row] = len(ranges) > 2 and (ranges > lengths(offset) + CLEAR_WIDTH).all()
+        return empty
+
+
+def _likelihoods(
+    tracks: LiveWorldTracks, shapes: Figures, others: Measurements, fixed: Array
+) -> tuple[Array, Array, Array]:
+    """Pairs of a track and a figure, and how likely each is."""
+    errors = shapes.variances[:, None, None] * np.eye(2)
+    spreads = prediction_spreads(tracks)
+    rows, columns, fits = candidates(tracks.places, spreads, shapes.centres, errors)
+    witness = rows_of(others.ids, tracks.ids)[rows]
+    weights = shapes.weights[columns] * np.exp(fits)
+    aided, share = witness >= 0, fixed[shapes.parts[columns]].mean(axis=1)
+    # One leg that moves and one that never has are no pair.
+    weights *= np.where(aided, FIXTURE, FIXTURE_UNAIDED) ** np.ceil(share) * np.where(
+        share == 0.5, 0.3, 1.0
+    )
+    theirs = others[witness[aided]]
+    S = covariance(theirs.axes, theirs.noise + theirs.lasting) + errors[columns[aided]]
+    weights[aided] *= (
+        squared_distances(shapes.centres[columns[aided]] - theirs.places, S) < AGREEMENT
+    )
+    return rows, columns, weights
+
+
+def _choose(shapes: Figures, rows: Array, columns: Array, weights: Array) -> tuple[Array, Array]:
+    """The likeliest pairs first, each only if it has no serious rival. No segment serves twice."""
+    chosen: dict[int, int] = {}
+    tried, used = set[int](), np.zeros(shapes.parts.max(initial=0) + 1, dtype=bool)
+    for pair in np.argsort(-weights, kind="stable")[: np.count_nonzero(weights > NOBODY)]:
+        row, column = int(rows[pair]), int(columns[pair])
+        if row in tried or used[shapes.parts[column]].any():
+            continue
+        tried.add(row)
+        own = slice(*rows.searchsorted((row, row + 1)))
+        free = weights[own] * ~used[shapes.parts[columns[own]]].any(axis=1)
+        near = lengths(shapes.centres[columns[own]] - shapes.centres[column]) <= SAME_PERSON
+        if free @ near >= SURE * (free.sum() + NOBODY):
+            chosen[row], used[shapes.parts[column]] = column, True
+    return np.array([*chosen], dtype=np.intp), np.array([*chosen.values()], dtype=np.intp)

@@ -1,0 +1,83 @@
+"""What in a laser's scan may be somebody: a pair of legs, one leg, or a body."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from vot_tracking.arrays import Array, Rows
+from vot_tracking.world.plane import lengths, units
+
+JUMP = 0.08
+"""Metres between neighbouring points, beyond what the beams' spacing explains, that part things."""
+THIN, LEG, BODY = 0.075, 0.22, 0.8
+"""The greatest widths in metres: of a table's leg, of a person's, and of a body."""
+STRIDE = 0.8
+PAIR, BLOB, SINGLE, ROD = 1.0, 0.6, 0.15, 0.01
+"""How much each shape speaks for a person."""
+ERRORS = {PAIR: 0.04, BLOB: 0.07, SINGLE: 0.15, ROD: 0.15}
+"""Metres between the shape's middle and the person's."""
+
+
+@dataclass
+class Segments(Rows):
+    """Things that stand in front of their surroundings."""
+
+    centres: Array
+    widths: Array
+    thin: Array
+    """Whether it is surely too thin for a leg."""
+    delays: Array
+    """Seconds from the scan's stamp until the beam met it."""
+
+
+@dataclass
+class Figures(Rows):
+    """One segment, or two."""
+
+    parts: Array
+    """(N, 2): rows of the segments, the same twice for one."""
+    centres: Array
+    weights: Array
+    variances: Array
+    delays: Array
+
+
+def segments(points: Array, ranges: Array, eye: Array, spacing: float, delays: Array) -> Segments:
+    """From the points (N, 2) of the beams that met something, in order, `spacing` radians apart."""
+    gaps = lengths(points - np.roll(points, 1, axis=0))
+    breaks = gaps > JUMP + 2 * spacing * ranges
+    # A scan all round may begin in the middle of somebody.
+    order = np.roll(np.arange(len(points)), -int(breaks.argmax()) if len(points) else 0)
+    points, ranges, starts = points[order], ranges[order], breaks[order].nonzero()[0]
+    if not len(starts):
+        starts = np.arange(min(len(points), 1))
+    ends = np.append(starts[1:], len(points))[: len(starts)] - 1
+    middles = np.add.reduceat(points, starts) / (ends - starts + 1)[:, None]
+    pitches = spacing * ranges[starts]
+    widths = lengths(points[ends] - points[starts]) + pitches
+
+    def shadowed(edges: Array, neighbours: Array) -> Array:
+        directions = units(points[edges] - eye) - units(points[neighbours] - eye)
+        return (ranges[neighbours] < ranges[edges] - 0.5) & (lengths(directions) < 2.5 * spacing)
+
+    # A wall that shows between two legs is as narrow as a leg.
+    behind = shadowed(starts, starts - 1) & shadowed(ends, (ends + 1) % max(len(points), 1))
+    # The beams meet the near face of something round.
+    centres = middles + units(middles - eye) * np.minimum(0.35 * widths, 0.1)[:, None]
+    found = Segments(centres, widths, widths + pitches / 2 < THIN, delays[order][starts])
+    return found[(widths <= BODY) & ~behind]
+
+
+def figures(found: Segments) -> Figures:
+    """Each segment alone, and each two that could be one person's legs."""
+    legs = (found.widths <= 1.3 * LEG).nonzero()[0]
+    pairs = np.zeros((0, 2), dtype=np.intp)
+    if len(legs) > 1:
+        pairs = legs[KDTree(found.centres[legs]).query_pairs(STRIDE, output_type="ndarray")]
+    parts = np.vstack((np.arange(len(found))[:, None].repeat(2, axis=1), pairs))
+    kinds = np.append(np.where(found.widths > LEG, BLOB, SINGLE), np.full(len(pairs), PAIR))
+    kinds[found.thin[parts].any(axis=1)] = ROD
+    errors = np.array([ERRORS[kind] for kind in kinds.tolist()])
+    centres, delays = found.centres[parts].mean(axis=1), found.delays[parts].mean(axis=1)
+    return Figures(parts, centres, kinds, np.square(errors), delays)
