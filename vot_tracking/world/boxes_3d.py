@@ -87,10 +87,14 @@ class BoxObservation:
         np.maximum.at(sensor.reach, *self._polar(self.boxes.places))
         return self.boxes
 
-    def should_see(self, tracks: LiveWorldTracks) -> Array:
-        """Those that are no farther than it has found things that way, and behind no box."""
+    def faces(self, tracks: LiveWorldTracks) -> Array:
+        """Those that are no farther than it has found things that way."""
         sectors, distances = self._polar(tracks.places)
-        plain = distances <= self.sensor.reach[sectors]
+        return distances <= self.sensor.reach[sectors]
+
+    def should_see(self, tracks: LiveWorldTracks) -> Array:
+        """Those of them that are behind no box."""
+        plain, distances = self.faces(tracks), lengths(tracks.places - self.station.eye)
         eye = self.station.eye
         sights, others = units(tracks.places[plain] - eye), self.boxes.places - eye
         for part in np.array_split(np.arange(len(others)), len(others) // 200 + 1):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vot_tracking.arrays import Array, row_sums, rows_of
-from vot_tracking.boxes import cut_edges
+from vot_tracking.boxes import CENTRE, centred, cut_edges
 from vot_tracking.geometry.view import View
 from vot_tracking.tracking.live_tracks import LiveTracks
 from vot_tracking.world.angles import box_angles
@@ -25,7 +25,7 @@ from vot_tracking.world.recognition import recognise
 from vot_tracking.world.shapes import shapes_for
 from vot_tracking.world.size_belief import SizeBeliefs, SizeMemory
 from vot_tracking.world.sizes import size_of, size_table
-from vot_tracking.world.visibility import edges_behind_others, in_plain_view
+from vot_tracking.world.visibility import edges_behind_others, expected_boxes, in_plain_view
 from vot_tracking.world.weighing import Evidence
 
 CUT_TIME = 0.25
@@ -137,6 +137,12 @@ class CameraObservation:
         """The boxes' places under these `ids`. What was learnt of those not `alive` may go."""
         with self.sensor.memory.recalled(ids, self.evidence.shapes, alive) as beliefs:
             return self._place(self.evidence, beliefs)
+
+    def faces(self, tracks: LiveWorldTracks) -> Array:
+        """Which tracks have their middle in the image."""
+        boxes, depths = expected_boxes(tracks, self.view)
+        middles = centred(boxes)[:, CENTRE]
+        return (depths > 0) & (row_sums((middles > 0) & (middles < self.view.camera.size)) == 2)
 
     def should_see(self, tracks: LiveWorldTracks) -> Array:
         """Which tracks are in plain view of a detector that can see."""

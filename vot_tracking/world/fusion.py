@@ -12,7 +12,7 @@ import numpy as np
 
 from vot_tracking.arrays import Array, rows_of
 from vot_tracking.world.live_tracks import LiveWorldTracks
-from vot_tracking.world.measurements import Measurements
+from vot_tracking.world.measurements import Measurements, Observation
 from vot_tracking.world.plane import covariance, inverses, squared_distances, variances_along
 
 HOLD = 0.3
@@ -29,8 +29,7 @@ SHARED_ERROR = 0.04
 class _Held:
     measured: Measurements
     stamp: float
-    describes: bool
-    """Whether the sensor knows classes and sizes."""
+    observation: Observation
 
 
 class Fusion:
@@ -46,9 +45,9 @@ class Fusion:
         self._stamp = stamp
         self._held = {name: old for name, old in self._held.items() if stamp - old.stamp <= HOLD}
 
-    def hold(self, sensor: str, measured: Measurements, stamp: float, *, describes: bool) -> None:
+    def hold(self, sensor: str, measured: Measurements, stamp: float, observation: Observation) -> None:
         """Replace what a sensor has said."""
-        self._held[sensor] = _Held(measured, stamp, describes)
+        self._held[sensor] = _Held(measured, stamp, observation)
 
     def witnesses(self, ids: Array, without: str | None = None) -> Array:
         """How many sensors, other than one, have each of these tracks."""
@@ -56,10 +55,15 @@ class Fusion:
         known = np.sort(np.concatenate([ids[:0], *theirs]))
         return known.searchsorted(ids, side="right") - known.searchsorted(ids)
 
-    def described(self, ids: Array) -> Array:
-        """Which of these tracks a sensor has that knows what it sees."""
-        theirs = [held.measured.ids for held in self._held.values() if held.describes]
-        return np.isin(ids, np.concatenate([ids[:0], *theirs]))
+    @property
+    def detectors(self) -> list[Observation]:
+        """The latest observations of the sensors that know what they see."""
+        return [held.observation for held in self._held.values() if held.observation.recognises]
+
+    def detected_by(self, ids: Array) -> Array:
+        """(detectors, N): whether each of those has each of these tracks."""
+        theirs = [held.measured.ids for held in self._held.values() if held.observation.recognises]
+        return np.array([rows_of(own, ids) >= 0 for own in theirs], bool).reshape(len(theirs), len(ids))
 
     def fused(self, tracks: LiveWorldTracks, without: str | None = None) -> Measurements:
         """Of those of `tracks` that any sensor, other than one, has."""
@@ -70,7 +74,7 @@ class Fusion:
         each = functools.reduce(Measurements.joined, (item.measured for item in held))
         owners = rows_of(tracks.ids, each.ids)
         ages = np.repeat([self._stamp - item.stamp for item in held], counts)[owners >= 0, None]
-        describes = np.repeat([item.describes for item in held], counts)[owners >= 0]
+        describes = np.repeat([item.observation.recognises for item in held], counts)[owners >= 0]
         each, owners = each[owners >= 0], owners[owners >= 0]
         each.places += ages * tracks.velocities[owners]
         each.noise += np.square(DRIFT * ages)

@@ -12,7 +12,7 @@ from vot_tracking.geometry.readings import Scan
 from vot_tracking.geometry.view import Station
 from vot_tracking.world.legs import Figures, Segments, figures, segments
 from vot_tracking.world.live_tracks import LiveWorldTracks
-from vot_tracking.world.matching import candidates, prediction_spreads
+from vot_tracking.world.matching import candidates, log_densities, prediction_spreads
 from vot_tracking.world.measurements import Company, Measurements
 from vot_tracking.world.plane import axes_along, covariance, lengths, squared_distances, units
 
@@ -21,7 +21,7 @@ LONGEST = 1.2
 FLOOR = 0.02
 """Metres above the ground below which a beam has met the floor."""
 LASTING_ERROR = 0.05
-NOBODY = 0.03
+NOBODY = 0.012
 """Per m²: a figure must be likelier than this, since the beams may miss a person altogether."""
 SURE, SAME_PERSON = 0.75, 0.4
 """The share of the likelihood that must lie within so many metres of the best figure."""
@@ -31,8 +31,13 @@ GRIP = 1.0
 """Seconds for which the laser alone may find a track again."""
 FIXED_TIME, FIXED_DISTANCE, FIXTURE_MEMORY = 1.0, 0.08, 10.0
 """What has stood unclaimed for so many seconds, within so many metres, is probably furniture."""
-FIXTURE, FIXTURE_UNAIDED = 0.15, 0.002
-"""What is left of its weight: where another sensor sees somebody, and where none does."""
+FIXTURE, FIXTURE_UNLIKELY = 0.5, 0.003
+"""What is left of its weight: where another sensor sees somebody stand, and otherwise."""
+HABIT = 0.1
+"""How much a track's own prediction counts beside another sensor's word, so that a wrong figure
+can lose its grip."""
+STANCE, STEP = (0.2, 0.08), 0.2
+"""Metres between someone's legs with its deviation, and what each m/s adds to that."""
 CLEAR_WIDTH = 0.45
 """Metres to each side and beyond that the beams must pass, for a place to be empty."""
 
@@ -129,10 +134,14 @@ class LaserObservation:
             like=tracks,
         )
 
+    def faces(self, tracks: LiveWorldTracks) -> Array:
+        """Those that it has measured before, and which so reach into its plane."""
+        return np.isin(tracks.ids, [*self.sensor.gripped])
+
     def should_see(self, tracks: LiveWorldTracks) -> Array:
-        """Those that it has measured before, and whose place all beams now pass."""
+        """Those of them whose place all beams now pass."""
         empty = np.zeros(len(tracks), dtype=bool)
-        for row in np.isin(tracks.ids, [*self.sensor.gripped]).nonzero()[0]:
+        for row in self.faces(tracks).nonzero()[0]:
             x, y = offset = tracks.places[row] - self.eye
             across = np.abs(self.directions @ (-y, x)) < CLEAR_WIDTH
             ranges = self.ranges[across & (self.directions @ offset > 0)]
@@ -146,20 +155,21 @@ def _likelihoods(
     """Pairs of a track and a figure, and how likely each is."""
     errors = shapes.variances[:, None, None] * np.eye(2)
     spreads = prediction_spreads(tracks)
-    rows, columns, fits = candidates(tracks.places, spreads, shapes.centres, errors)
-    witness = rows_of(others.ids, tracks.ids)[rows]
-    weights = shapes.weights[columns] * np.exp(fits)
-    aided, share = witness >= 0, fixed[shapes.parts[columns]].mean(axis=1)
-    # One leg that moves and one that never has are no pair.
-    weights *= np.where(aided, FIXTURE, FIXTURE_UNAIDED) ** np.ceil(share) * np.where(
-        share == 0.5, 0.3, 1.0
-    )
-    theirs = others[witness[aided]]
-    S = covariance(theirs.axes, theirs.noise + theirs.lasting) + errors[columns[aided]]
-    weights[aided] *= (
-        squared_distances(shapes.centres[columns[aided]] - theirs.places, S) < AGREEMENT
-    )
-    return rows, columns, weights
+    witness = rows_of(others.ids, tracks.ids)
+    aided, theirs = witness >= 0, others[witness[witness >= 0]]
+    places, wide = tracks.places.copy(), spreads.copy()
+    places[aided], wide[aided] = theirs.places, covariance(theirs.axes, theirs.noise + theirs.lasting)
+    rows, columns, fits = candidates(places, wide, shapes.centres, errors)
+    centres, errors, aided = shapes.centres[columns], errors[columns], aided[rows]
+    own = np.exp(log_densities(centres - tracks.places[rows], spreads[rows] + errors))
+    agrees = squared_distances(centres - places[rows], wide[rows] + errors) < AGREEMENT
+    weights = shapes.weights[columns] * np.where(aided, (np.exp(fits) + HABIT * own) * agrees, own)
+
+    speeds = (lengths(tracks.velocities) + 1 / tracks.hits)[rows]
+    weights *= np.exp(-np.square(np.maximum(shapes.spans[columns] - STANCE[0], 0) / (STANCE[1] + STEP * speeds)) / 2)
+    standing = aided & ~tracks.moving[rows]
+    fixture = np.where(standing, FIXTURE, FIXTURE_UNLIKELY)
+    return rows, columns, np.where(fixed[shapes.parts[columns]].any(axis=1), weights * fixture, weights)
 
 
 def _choose(shapes: Figures, rows: Array, columns: Array, weights: Array) -> tuple[Array, Array]:

@@ -13,10 +13,10 @@ JUMP = 0.08
 THIN, LEG, BODY = 0.075, 0.22, 0.8
 """The greatest widths in metres: of a table's leg, of a person's, and of a body."""
 STRIDE = 0.8
-PAIR, BLOB, SINGLE, ROD = 1.0, 0.6, 0.15, 0.01
-"""How much each shape speaks for a person."""
-ERRORS = {PAIR: 0.04, BLOB: 0.07, SINGLE: 0.15, ROD: 0.15}
-"""Metres between the shape's middle and the person's."""
+PAIR, THIN_PAIR, BLOB, SINGLE, ROD = (1.0, 0.04), (0.25, 0.04), (0.3, 0.07), (0.04, 0.13), (0.002, 0.13)
+"""How much each figure speaks for a person, and the metres between its middle and theirs."""
+UNEQUAL = 0.06
+"""Metres: the deviation between the widths of two legs, beyond the beams' spacing."""
 
 
 @dataclass
@@ -25,10 +25,15 @@ class Segments(Rows):
 
     centres: Array
     widths: Array
-    thin: Array
-    """Whether it is surely too thin for a leg."""
+    pitches: Array
+    """Metres between two beams there."""
     delays: Array
     """Seconds from the scan's stamp until the beam met it."""
+
+    @property
+    def thin(self) -> Array:
+        """Which are surely too thin for an adult's leg."""
+        return self.widths + self.pitches / 2 < THIN
 
 
 @dataclass
@@ -38,6 +43,8 @@ class Figures(Rows):
     parts: Array
     """(N, 2): rows of the segments, the same twice for one."""
     centres: Array
+    spans: Array
+    """Metres between the two."""
     weights: Array
     variances: Array
     delays: Array
@@ -65,7 +72,7 @@ def segments(points: Array, ranges: Array, eye: Array, spacing: float, delays: A
     behind = shadowed(starts, starts - 1) & shadowed(ends, (ends + 1) % max(len(points), 1))
     # The beams meet the near face of something round.
     centres = middles + units(middles - eye) * np.minimum(0.35 * widths, 0.1)[:, None]
-    found = Segments(centres, widths, widths + pitches / 2 < THIN, delays[order][starts])
+    found = Segments(centres, widths, pitches, delays[order][starts])
     return found[(widths <= BODY) & ~behind]
 
 
@@ -76,8 +83,19 @@ def figures(found: Segments) -> Figures:
     if len(legs) > 1:
         pairs = legs[KDTree(found.centres[legs]).query_pairs(STRIDE, output_type="ndarray")]
     parts = np.vstack((np.arange(len(found))[:, None].repeat(2, axis=1), pairs))
-    kinds = np.append(np.where(found.widths > LEG, BLOB, SINGLE), np.full(len(pairs), PAIR))
-    kinds[found.thin[parts].any(axis=1)] = ROD
-    errors = np.array([ERRORS[kind] for kind in kinds.tolist()])
-    centres, delays = found.centres[parts].mean(axis=1), found.delays[parts].mean(axis=1)
-    return Figures(parts, centres, kinds, np.square(errors), delays)
+    kinds = np.vstack(
+        (
+            np.where(found.thin[:, None], ROD, np.where(found.widths[:, None] > LEG, BLOB, SINGLE)),
+            np.where(found.thin[pairs].any(axis=1)[:, None], THIN_PAIR, PAIR),
+        )
+    )
+    first, second = found[parts[:, 0]], found[parts[:, 1]]
+    unequal = (first.widths - second.widths) / (UNEQUAL + first.pitches)
+    return Figures(
+        parts,
+        centres=(first.centres + second.centres) / 2,
+        spans=lengths(first.centres - second.centres),
+        weights=kinds[:, 0] * np.exp(-np.square(unequal) / 2),
+        variances=np.square(kinds[:, 1]),
+        delays=(first.delays + second.delays) / 2,
+    )

@@ -139,6 +139,10 @@ class LinkedObservation:
         )
         return dataclasses.replace(measured, ids=self.links.resolve(tracks, measured, company))
 
+    def faces(self, tracks: LiveWorldTracks) -> Array:
+        """As the camera alone."""
+        return self.frame.faces(tracks)
+
     def should_see(self, tracks: LiveWorldTracks) -> Array:
         """As the camera alone."""
         return self.frame.should_see(tracks)

@@ -50,6 +50,10 @@ class LiveWorldTracks(Rows):
     """How much of that time a sensor should have seen it."""
     judged: Array
     """The time since a sensor last had it, or should have had it."""
+    agreed: Array
+    """The time since two detectors had it at once."""
+    disputed: Array
+    """See `consensus.judge`."""
     usual_velocities: Array
     """(N, 2): an average, which the last few boxes at the image's edge hardly move."""
     at_side: Array
@@ -86,6 +90,8 @@ class LiveWorldTracks(Rows):
             unseen=np.zeros(count),
             missed=np.zeros(count),
             judged=np.zeros(count),
+            agreed=np.full(count, np.inf),
+            disputed=np.zeros(count, dtype=bool),
             usual_velocities=np.zeros((count, 2)),
             at_side=first.cut[:, 1],
             studied=~first.cut[:, 1],

@@ -47,7 +47,11 @@ def candidates(expected: Array, spreads: Array, places: Array, errors: Array) ->
     width = max(len(places), 1)
     keys = np.union1d(rows * width + columns, more_rows * width + more_columns)
     rows, columns = np.divmod(keys, width)
-    S = spreads[rows] + errors[columns]
-    misfits = squared_distances(places[columns] - expected[rows], S)
-    tail = (TAIL / 2 + 1) * np.log1p(misfits / TAIL)
-    return Candidates(rows, columns, -tail - np.log(2 * np.pi * np.sqrt(determinants(S))))
+    fits = log_densities(places[columns] - expected[rows], spreads[rows] + errors[columns])
+    return Candidates(rows, columns, fits)
+
+
+def log_densities(offsets: Array, covariances: Array) -> Array:
+    """Of Student's t in the plane."""
+    tail = (TAIL / 2 + 1) * np.log1p(squared_distances(offsets, covariances) / TAIL)
+    return -tail - np.log(2 * np.pi * np.sqrt(determinants(covariances)))

@@ -112,6 +112,9 @@ class Observation(Protocol):
     def measure(self, tracks: "LiveWorldTracks", company: Company, /) -> Measurements:
         """What it measures of these tracks, and of any that it starts."""
 
+    def faces(self, tracks: "LiveWorldTracks", /) -> Array:
+        """Which of these tracks lie in its field of view, hidden or not."""
+
     def should_see(self, tracks: "LiveWorldTracks") -> Array:
         """Which of these tracks it would have measured, if they were where they are thought."""
 

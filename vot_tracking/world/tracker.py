@@ -9,8 +9,9 @@ import numpy as np
 
 from vot_tracking.arrays import TIME_SLACK, Array, rows_of
 from vot_tracking.geometry.view import Ground
+from vot_tracking.world import consensus
 from vot_tracking.world.eyes import Eyes
-from vot_tracking.world.fusion import Fusion
+from vot_tracking.world.fusion import HOLD, Fusion
 from vot_tracking.world.headings import correct_headings, settle_headings
 from vot_tracking.world.lasting_error import AVERAGING_TIME, reconcile
 from vot_tracking.world.live_tracks import LiveWorldTracks
@@ -60,7 +61,9 @@ class WorldTracker:
         )
         self._correct(rows_of(self.tracks.ids, measured.ids), measured)
         self._fusion.spend_revisions()
+        self.drop(consensus.doubles(self.tracks, self._fusion))
         self._count_misses(sightings, intervals)
+        self._keep(consensus.judge(self.tracks, self._fusion, dt))
         return self._report(sightings[-1].station.ground, dt)
 
     def drop(self, ids: Sequence[int]) -> None:
@@ -79,7 +82,7 @@ class WorldTracker:
             doubles,
         )
         measured = observation.measure(tracks, company)
-        self._fusion.hold(name, measured, stamp, describes=observation.recognises)
+        self._fusion.hold(name, measured, stamp, observation)
         if np.count_nonzero(new := rows_of(tracks.ids, measured.ids) < 0):
             self._start(measured[new])
         if observation.recognises:
@@ -89,7 +92,7 @@ class WorldTracker:
     def _count_misses(self, sightings: Sequence[Sighting], intervals: Sequence[float]) -> None:
         """Legs alone only slow the end of a track whose place a camera sees empty."""
         tracks = self.tracks
-        described, seen = self._fusion.described(tracks.ids), tracks.unseen == 0
+        described, seen = self._fusion.detected_by(tracks.ids).any(axis=0), tracks.unseen == 0
         tracks.missed[described] = tracks.judged[described] = 0.0
         if not len(rows := (~described).nonzero()[0]):
             return
@@ -196,6 +199,7 @@ class WorldTracker:
             heading_variances=heading_variances,
             oriented=tracks.heading_votes > 0,
             hits=tracks.hits.copy(),
+            disputed=tracks.disputed.copy(),
             unseen=tracks.unseen.copy(),
             missed=tracks.missed.copy(),
             courses=courses,

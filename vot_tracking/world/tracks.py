@@ -36,6 +36,8 @@ class WorldTracks:
     """(N,): whether the heading was measured."""
     hits: Array
     """(N,): in how many steps it was measured."""
+    disputed: Array
+    """(N,): whether only one detector has it, of three or more that face it."""
     unseen: Array
     """(N,) seconds since it was last measured."""
     missed: Array
@@ -54,7 +56,8 @@ class WorldTracks:
     @property
     def present(self) -> Array:
         """Which are known to be where they are said, and not merely remembered."""
-        return self.unseen <= np.where(self.hits >= SETTLED, PRESENCE, PRESENCE / 2)
+        lately = self.unseen <= np.where(self.hits >= SETTLED, PRESENCE, PRESENCE / 2)
+        return lately & ~self.disputed
 
     def __len__(self) -> int:
         """The number of tracks."""
