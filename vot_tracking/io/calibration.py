@@ -78,7 +78,9 @@ def read_pose_file(path: Path) -> Transform:
         raise InputError(f"{path}: {error}") from error
 
 
-def _known(content: dict[Any, Any], keys: Mapping[str, tuple[str, ...]]) -> Iterator[tuple[str, Any]]:
+def _known(
+    content: dict[Any, Any], keys: Mapping[str, tuple[str, ...]]
+) -> Iterator[tuple[str, Any]]:
     """The entries under their usual names. Other keys are left, unless they look like a slip."""
 
     def plain(name: object) -> str:

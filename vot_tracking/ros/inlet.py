@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-
 from rclpy.subscription import Subscription
+
 from vot_tracking.ros.backlog import Parcel
 from vot_tracking.ros.factory import is_installed, message_class
 

@@ -28,9 +28,9 @@ WEAKNESS = 3.0
 """By how much both grow from a score of 1 to one of 0."""
 STATED_LASTING = 0.1
 """The share of a stated variance that is taken to last."""
-NEWCOMER = -6.5
+NEWCOMER = -5.5
 """The log density, per m², below which a box is something that no track has."""
-SURENESS = 2.0
+SURENESS = 3.0
 """Added for a score of 1, and as much for a track that has lasted."""
 DOUBLE = 0.35
 """A box this share of its length and width from a measured one is the same thing again."""
@@ -76,7 +76,9 @@ class BoxObservation:
 
         free = (boxes.ids == 0) & ~_doubles(boxes)
         ready = free.nonzero()[0][
-            sensor.candidates.confirm(boxes[free], self.stamp, self.parameters)
+            sensor.candidates.confirm(
+                boxes[free], boxes.scores.max(initial=0.0), self.stamp, self.parameters
+            )
         ]
         remembered = (tracks.unseen > FRESH) & ~np.isin(tracks.ids, boxes.ids)
         boxes.ids[ready] = recognise(tracks[remembered], boxes[ready])

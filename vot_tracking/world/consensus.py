@@ -15,7 +15,7 @@ APART = 1.0
 """Widths within which two tracks are one, unless some detector has them both."""
 YOUNG = 3
 """Hits up to which a track may also be the double of one that nobody has just now."""
-TRUST_TIME = 0.6
+TRUST_TIME = 0.3
 """Seconds for which a track stays believed after two detectors have agreed on it."""
 OUTVOTED = 3
 """So many detectors must face a place for the word of only one to be doubted."""

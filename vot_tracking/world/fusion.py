@@ -45,7 +45,9 @@ class Fusion:
         self._stamp = stamp
         self._held = {name: old for name, old in self._held.items() if stamp - old.stamp <= HOLD}
 
-    def hold(self, sensor: str, measured: Measurements, stamp: float, observation: Observation) -> None:
+    def hold(
+        self, sensor: str, measured: Measurements, stamp: float, observation: Observation
+    ) -> None:
         """Replace what a sensor has said."""
         self._held[sensor] = _Held(measured, stamp, observation)
 
@@ -63,7 +65,9 @@ class Fusion:
     def detected_by(self, ids: Array) -> Array:
         """(detectors, N): whether each of those has each of these tracks."""
         theirs = [held.measured.ids for held in self._held.values() if held.observation.recognises]
-        return np.array([rows_of(own, ids) >= 0 for own in theirs], bool).reshape(len(theirs), len(ids))
+        return np.array([rows_of(own, ids) >= 0 for own in theirs], bool).reshape(
+            len(theirs), len(ids)
+        )
 
     def fused(self, tracks: LiveWorldTracks, without: str | None = None) -> Measurements:
         """Of those of `tracks` that any sensor, other than one, has."""

@@ -158,7 +158,10 @@ def _likelihoods(
     witness = rows_of(others.ids, tracks.ids)
     aided, theirs = witness >= 0, others[witness[witness >= 0]]
     places, wide = tracks.places.copy(), spreads.copy()
-    places[aided], wide[aided] = theirs.places, covariance(theirs.axes, theirs.noise + theirs.lasting)
+    places[aided], wide[aided] = (
+        theirs.places,
+        covariance(theirs.axes, theirs.noise + theirs.lasting),
+    )
     rows, columns, fits = candidates(places, wide, shapes.centres, errors)
     centres, errors, aided = shapes.centres[columns], errors[columns], aided[rows]
     own = np.exp(log_densities(centres - tracks.places[rows], spreads[rows] + errors))
@@ -166,10 +169,17 @@ def _likelihoods(
     weights = shapes.weights[columns] * np.where(aided, (np.exp(fits) + HABIT * own) * agrees, own)
 
     speeds = (lengths(tracks.velocities) + 1 / tracks.hits)[rows]
-    weights *= np.exp(-np.square(np.maximum(shapes.spans[columns] - STANCE[0], 0) / (STANCE[1] + STEP * speeds)) / 2)
+    weights *= np.exp(
+        -np.square(np.maximum(shapes.spans[columns] - STANCE[0], 0) / (STANCE[1] + STEP * speeds))
+        / 2
+    )
     standing = aided & ~tracks.moving[rows]
     fixture = np.where(standing, FIXTURE, FIXTURE_UNLIKELY)
-    return rows, columns, np.where(fixed[shapes.parts[columns]].any(axis=1), weights * fixture, weights)
+    return (
+        rows,
+        columns,
+        np.where(fixed[shapes.parts[columns]].any(axis=1), weights * fixture, weights),
+    )
 
 
 def _choose(shapes: Figures, rows: Array, columns: Array, weights: Array) -> tuple[Array, Array]:

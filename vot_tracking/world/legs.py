@@ -13,7 +13,13 @@ JUMP = 0.08
 THIN, LEG, BODY = 0.075, 0.22, 0.8
 """The greatest widths in metres: of a table's leg, of a person's, and of a body."""
 STRIDE = 0.8
-PAIR, THIN_PAIR, BLOB, SINGLE, ROD = (1.0, 0.04), (0.25, 0.04), (0.3, 0.07), (0.04, 0.13), (0.002, 0.13)
+PAIR, THIN_PAIR, BLOB, SINGLE, ROD = (
+    (1.0, 0.04),
+    (0.25, 0.04),
+    (0.3, 0.07),
+    (0.04, 0.13),
+    (0.002, 0.13),
+)
 """How much each figure speaks for a person, and the metres between its middle and theirs."""
 UNEQUAL = 0.06
 """Metres: the deviation between the widths of two legs, beyond the beams' spacing."""

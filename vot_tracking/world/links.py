@@ -12,18 +12,19 @@ from vot_tracking.tracking.classes import may_be_one
 from vot_tracking.tracking.ids import Ids
 from vot_tracking.world.camera import CameraObservation
 from vot_tracking.world.live_tracks import LiveWorldTracks
-from vot_tracking.world.matching import FRESH, candidates, prediction_spreads
+from vot_tracking.world.matching import FRESH, candidates, log_densities, prediction_spreads
 from vot_tracking.world.measurements import Company, Measurements
 from vot_tracking.world.plane import covariance, lengths
 from vot_tracking.world.recognition import recognise
 
 MISALIGNMENT = 0.025
 """Radians by which one sensor's direction may differ from another's."""
-NEWCOMER = -4.0
-"""The log density, per m², below which a box is someone whom no track has."""
-LOYALTY = 1.5
+NEWCOMER, LEEWAY = -2.5, 3.0
+"""The log density, per m², below which a box is someone whom no track has. A vague box may
+fall short of its own best fit by the second."""
+LOYALTY = 1.2
 """Added to that of the track that the box has had so far."""
-ALONE = 2.0
+ALONE = 1.0
 """The gain of keeping a track that no other sensor has, and which so always fits its boxes."""
 
 
@@ -96,7 +97,8 @@ def _assign(
         | (tracks.ids[rows] < tracks.ids[before])
         | (tracks.hits[rows] > tracks.hits[before])
     )
-    gains = fits - NEWCOMER + LOYALTY * (rows == before)
+    least = np.minimum(NEWCOMER, log_densities(0 * measured.places, errors) - LEEWAY)
+    gains = fits - least[columns] + LOYALTY * (rows == before)
     good = (possible | (rows == before)) & (gains > 0) & ~(alone[columns] & (rows == before))
     rows, columns = assign(
         np.append(rows[good], linked[alone]),

@@ -11,7 +11,7 @@ from vot_tracking.arrays import TIME_SLACK, Array, rows_of
 from vot_tracking.geometry.view import Ground
 from vot_tracking.world import consensus
 from vot_tracking.world.eyes import Eyes
-from vot_tracking.world.fusion import HOLD, Fusion
+from vot_tracking.world.fusion import Fusion
 from vot_tracking.world.headings import correct_headings, settle_headings
 from vot_tracking.world.lasting_error import AVERAGING_TIME, reconcile
 from vot_tracking.world.live_tracks import LiveWorldTracks

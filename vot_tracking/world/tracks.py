@@ -7,7 +7,7 @@ import numpy as np
 from vot_tracking.arrays import Array
 from vot_tracking.geometry.view import Ground
 
-PRESENCE, SETTLED = 0.26, 5
+PRESENCE, SETTLED = 0.26, 12
 """Seconds for which an unseen track counts as present, and half as long before so many hits."""
 
 
