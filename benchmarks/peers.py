@@ -14,16 +14,17 @@ from vot_tracking.boxes import from_top_left
 class Contender(NamedTuple):
     """A fresh tracker. Only `update` is timed, so nobody pays for converting to their own types."""
 
-    prepare: Callable[[Array, Array, float], Any]
+    prepare: Callable[..., Any]
     update: Callable[[Any], Any]
     read: Callable[[Any], Tracks]
 
-    def __call__(self, boxes: Array, scores: Array, stamp: float) -> Tracks:
-        """All three steps."""
-        return self.read(self.update(self.prepare(boxes, scores, stamp)))
+    def __call__(self, *frame: Any) -> Tracks:
+        """All three steps, from boxes, scores, the stamp and perhaps an image."""
+        return self.read(self.update(self.prepare(*frame)))
 
 
-def _tracks(ids: Any, boxes: Any) -> Tracks:
+def as_tracks(ids: Any, boxes: Any) -> Tracks:
+    """A peer's result, without the boxes that have no id."""
     ids, boxes = np.asarray(ids, dtype=int), np.reshape(boxes, (-1, 4))
     count = np.count_nonzero(ids >= 0)
     return Tracks(
@@ -35,7 +36,9 @@ def ours(_rate: float, **parameters: object) -> Contender:
     """`Tracker`, which needs no frame rate."""
     tracker = Tracker(**parameters)
     return Contender(
-        lambda *frame: frame, lambda f: tracker.update(f[0], f[1], stamp=f[2]), lambda t: t
+        lambda *frame: (*frame, None),
+        lambda f: tracker.update(f[0], f[1], stamp=f[2], image=f[3]),
+        lambda t: t,
     )
 
 
@@ -49,7 +52,7 @@ def _roboflow(name: str) -> Callable[[float], Contender]:
                 boxes.copy(), confidence=scores.copy(), class_id=np.zeros(len(boxes), dtype=int)
             ),
             getattr(trackers, name)(frame_rate=rate).update,
-            lambda found: _tracks(found.tracker_id if len(found) else [], found.xyxy),
+            lambda found: as_tracks(found.tracker_id if len(found) else [], found.xyxy),
         )
 
     return make
@@ -63,7 +66,7 @@ def _norfair(_rate: float) -> Contender:
             norfair.Detection(box.reshape(2, 2)) for box in boxes[scores > 0.5]
         ],
         norfair.Tracker(distance_function="iou", distance_threshold=0.7).update,
-        lambda found: _tracks([item.id for item in found], [item.estimate for item in found]),
+        lambda found: as_tracks([item.id for item in found], [item.estimate for item in found]),
     )
 
 
@@ -77,7 +80,7 @@ def _trackforge(rate: float) -> Contender:
     return Contender(
         prepare,
         trackforge.BYTETRACK(track_buffer=round(rate)).update,
-        lambda found: _tracks(
+        lambda found: as_tracks(
             [item[0] for item in found],
             from_top_left(np.reshape([item[1] for item in found], (-1, 4))),
         ),

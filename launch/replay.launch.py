@@ -21,7 +21,7 @@ from launch_ros.substitutions import ExecutableInPackage
 
 TRACKING = Path(__file__).with_name("tracking.launch.py")
 STARTUP_TIME = "3"
-"""Seconds that rosbag2 waits for the nodes to connect."""
+"""Seconds that rosbag2 waits for the nodes to connect. It would do so in every loop."""
 
 
 def check_arguments(context: LaunchContext) -> None:
@@ -38,17 +38,18 @@ def create_player(context: LaunchContext) -> list[ExecuteProcess]:
     arguments = context.launch_configurations
     tracking = runpy.run_path(str(TRACKING))
     bag, player = Path(arguments["bag"]).expanduser(), arguments["player"]
+    loop = tracking["switch"](arguments, "loop")
     if player == "rosbag2" or (player == "auto" and importlib.util.find_spec("ros2bag")):
         # --clock takes an optional number, so it must not stand before the path.
-        command = ["ros2", "bag", "play", str(bag), "--delay", STARTUP_TIME, "--clock"]
+        delay = [] if loop else ["--delay", STARTUP_TIME]
+        command = ["ros2", "bag", "play", str(bag), *delay, "--clock"]
     else:
         command = [ExecutableInPackage("vot-tracking", "vot_tracking"), "replay", str(bag)]
         topic = "detections" if tracking["switch"](arguments, "tracker_only") else "image"
-        command += [
-            "--topic",
-            posixpath.join("/", arguments["namespace"], arguments[f"{topic}_topic"] or topic),
-        ]
-    command += ["--rate", arguments["rate"], *["--loop"] * tracking["switch"](arguments, "loop")]
+        for camera in tracking["camera_names"](arguments) or [""]:
+            name = arguments[f"{topic}_topic"] or topic
+            command += ["--topic", posixpath.join("/", arguments["namespace"], camera, name)]
+    command += ["--rate", arguments["rate"], *["--loop"] * loop]
     environment = tracking["transport_environment"](context.environment)
     return [
         ExecuteProcess(cmd=command, additional_env=environment, output="screen", on_exit=Shutdown())

@@ -88,6 +88,15 @@ def remappings(arguments: Mapping[str, str]) -> list[tuple[str, str]]:
     return [(topic, arguments[f"{topic}_topic"] or topic) for topic in TOPICS] + transforms
 
 
+def camera_names(arguments: Mapping[str, str]) -> list[str]:
+    """Return the namespaces of several cameras, or none for one."""
+    names = arguments["cameras"].strip("[]").replace(",", " ").split()
+    for topic in CAMERA_TOPICS if names else ():
+        if arguments[f"{topic}_topic"].startswith("/"):
+            raise ValueError(f"with cameras, {topic}_topic must be relative to their namespaces")
+    return names
+
+
 def create_nodes(context: LaunchContext, defaults: Sequence[Path] = ()) -> list[Node]:
     """Return the nodes that the launch arguments ask for. `defaults` come before params_file."""
     arguments = context.launch_configurations
@@ -97,13 +106,7 @@ def create_nodes(context: LaunchContext, defaults: Sequence[Path] = ()) -> list[
     # the node would beat them. An including launch file may have pushed a namespace already.
     namespace = arguments["namespace"] or (None if arguments.get("ros_namespace") else "/")
 
-    cameras = [name.strip() for name in arguments["cameras"].strip("[]").split(",") if name.strip()]
-    if absolute := [
-        topic for topic in CAMERA_TOPICS if cameras and arguments[f"{topic}_topic"].startswith("/")
-    ]:
-        raise ValueError(
-            f"with cameras, {absolute[0]}_topic must be relative to each one's namespace"
-        )
+    cameras = camera_names(arguments)
     in_cameras = [
         (posixpath.join(camera, topic), posixpath.join(camera, target))
         for camera in cameras

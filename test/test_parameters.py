@@ -2,6 +2,7 @@ import pytest
 
 from vot_tracking import ParameterError, Tracker
 from vot_tracking.detection.registry import DetectorParameters
+from vot_tracking.io.params_file import parse_option
 
 
 def test_dotted_names_reach_into_groups_and_whole_numbers_become_floats():
@@ -24,3 +25,15 @@ def test_dotted_names_reach_into_groups_and_whole_numbers_become_floats():
 def test_a_bad_parameter_is_refused_with_the_reason(values, reason):
     with pytest.raises(ParameterError, match=reason):
         Tracker(**values)
+
+
+@pytest.mark.parametrize(
+    ("option", "value"),
+    [
+        ("filter:=KF", "kf"),
+        ("class_sizes:=*=1.75x0.45x0.55", ("*=1.75x0.45x0.55",)),
+        ("onnx.classes:=[]", ()),
+    ],
+)
+def test_options_as_people_type_them(option, value):
+    assert parse_option(option)[1] == value

@@ -66,7 +66,7 @@ class Timeline:
         if stamp > self.latest + SAME_INSTANT:
             self._trust(self.latest)
             return self._go_on(stamp, Arrival.IN_ORDER)
-        if self.trusted + SAME_INSTANT < stamp < (self.trusted + self.latest) / 2:
+        if self.trusted + SAME_INSTANT < stamp < self.latest - SAME_INSTANT:
             self._trust(stamp)
             return self._go_on(stamp, Arrival.REWIND)
         advancing = self._stale_run > 0 and stamp > self._stale_stamp + SAME_INSTANT

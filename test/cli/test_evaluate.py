@@ -63,9 +63,10 @@ def test_each_filter_asked_for_gets_one_row(evaluate):
 def test_written_results_score_as_the_run_did(evaluate):
     main(["track", "seq", "-o", "out.txt", "-o", "out.csv"])
     rows, _ = evaluate("seq --results out.txt out.csv")
-    assert rows["out.csv"] == rows["auto"]
+    assert rows["out.csv"][:-2] == rows["auto"][:-2]
+    assert 0 < float(rows["auto"][-1]) < 0.02, "the default floor is too wide for this detector"
     assert rows["out.txt"][:5] == rows["auto"][:5]
-    assert rows["out.txt"][-2:] == ["-", "-"]
+    assert rows["out.txt"][-5:] == ["-"] * 5
     for name in ("out.txt", "out.csv"):
         alone, text = evaluate(f"{name} --labels gt.txt")
         assert alone == {name: rows[name]}
@@ -161,3 +162,12 @@ def test_a_mistake_is_named(refusal, command, content, cause):
 def test_a_missing_extra_is_named(refusal, monkeypatch, module):
     monkeypatch.setitem(sys.modules, module, None)
     assert "[evaluate]" in refusal("seq --report report")
+
+
+def test_a_spreadsheets_headers_and_an_odd_name(evaluate):
+    main(["track", "seq", "-o", "out.csv"])
+    header, rest = Path("out.csv").read_text().split("\n", 1)
+    Path("<b>[a](b).csv").write_text(header.replace("_", " ").title() + "\n" + rest)
+    rows, _ = evaluate("--results out.csv <b>[a](b).csv --labels gt.txt --report report")
+    assert rows["<b>[a](b).csv"] == rows["out.csv"]
+    assert r"&lt;b&gt;\[a\](b).csv" in Path("report/report.md").read_text()

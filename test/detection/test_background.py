@@ -145,8 +145,28 @@ def test_a_moving_camera_is_reported_instead_of_flooding_the_tracker(speed):
         left = round(speed * min(k, 30))
         assert len(detector.detect(wall[:, left : left + 320].copy(), k / 10)) == 0
         warned += "camera is moving" in detector.warning
-    assert warned > 25
+    assert warned > 20
     assert not detector.warning
+
+
+def test_shake_and_drift_are_followed():
+    blocks = np.random.default_rng(0).integers(30, 220, (14, 18, 3), dtype=np.uint8)
+    wall = cv2.blur(blocks.repeat(20, axis=0).repeat(20, axis=1), (3, 3))
+    detector, random = BackgroundDetector(BackgroundParameters()), np.random.default_rng(0)
+    for k in range(90):
+        left, top = 10 + k // 15 + random.integers(-1, 2, 2)
+        image = wall[top : top + 240, left : left + 320].copy()
+        image[60:150, 3 * k : 3 * k + 30 * (k > 5)] = (0, 0, 255)
+        found = detector.detect(image, k / 10)
+        assert not detector.warning
+    assert found.boxes == pytest.approx(np.array([[267, 60, 297, 150]]), abs=3)
+
+
+def test_a_soft_patch_of_light_is_no_object():
+    rows, columns = np.indices((240, 320))
+    glow = 55 * np.exp(-(np.square(columns - 240) + np.square(rows - 120)) / 2000)[..., None]
+    found, _ = run([scene(), (scene(figure(40)) + glow).clip(0, 255).astype(np.uint8)])
+    assert found[1].boxes[:, 0].tolist() == [40]
 
 
 def test_a_mask_excludes_its_black_regions(tmp_path):

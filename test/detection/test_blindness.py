@@ -33,6 +33,8 @@ def test_tracks_answer_a_panning_camera_and_the_clouds_stop():
     builder, sent = TopicBuilder(bags.FACTORY, pipeline.tracking.parameters.obstacles), []
     for frame, result in pipeline.run(source):
         header = make_header(bags.FACTORY, frame.stamp, "optical")
-        sent.append(dict(builder.messages(result, header, frame.number, lambda _: True)))
+        sent.append(dict(builder.messages(result, [header], frame.number, lambda _: True)))
     assert all("tracks" in topics for topics in sent)
-    assert ["obstacles" in topics for topics in sent] == [True] * 6 + [False] * 6
+    assert ["obstacles" in topics for topics in sent] == [True] * 7 + [False] * 5, (
+        "the first step is within shake"
+    )

@@ -98,9 +98,11 @@ def test_topics_are_found_or_listed(tmp_path, frames, capsys):
             tmp_path / name, itertools.chain(*(image_records(frames[:2], t) for t in topics))
         )
 
-    assert open_input(bag("one", "/mask", "/left/image", "/annotated")).topic == "/left/image"
+    assert open_input(bag("one", "/mask", "/left/image", "/annotated")).notes == [
+        "reading /left/image"
+    ]
     two = bag("two", "/left/image", "/right/image")
-    assert open_input(two, topic="right/image").topic == "/right/image"
+    assert open_input(two, topics=["right/image"]).notes == ["reading /right/image"]
     for arguments in ([], ["--topic", "/rear/image"]):
         assert track(two, *arguments) == 1
         assert "/left/image (2 Image), /right/image (2 Image)" in capsys.readouterr().err

@@ -9,7 +9,7 @@ from test.robot import CALIBRATION, Robot
 from vot_tracking import InputError
 from vot_tracking.evaluation.scene import DemoScene
 from vot_tracking.io.inputs import open_input
-from vot_tracking.io.source import Frame
+from vot_tracking.io.source import Frame, Wishes
 from vot_tracking.pipeline import Pipeline
 
 
@@ -17,7 +17,7 @@ def test_a_named_detector_runs_on_a_sequences_images(tmp_path, capsys):
     (tmp_path / "det").mkdir()
     (tmp_path / "det" / "det.txt").write_text("1,-1,5,5,20,40,1\n")
     with pytest.raises(InputError, match="no images to run a detector on"):
-        open_input(tmp_path, needs_images=True)
+        open_input(tmp_path, wishes=Wishes(needs_images=True))
     (tmp_path / "img1").mkdir()
     cv2.imwrite(str(tmp_path / "img1" / "1.png"), np.zeros((48, 64), np.uint8))
     for options, tracks in (

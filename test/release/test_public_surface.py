@@ -12,7 +12,7 @@ from vot_tracking.cli.main import main
 from vot_tracking.detection.registry import DETECTORS
 from vot_tracking.filters.registry import FILTERS
 from vot_tracking.filters.settings import FilterSettings
-from vot_tracking.messages.columns import pixel_columns, world_columns
+from vot_tracking.messages.columns import table
 from vot_tracking.messages.topics import TOPICS
 from vot_tracking.node_parameters import NODES
 from vot_tracking.stage import Result
@@ -155,7 +155,7 @@ def test_the_csv_columns():
     expected = words("id score coasting cx cy w h vcx vcy x y z vx vy")
     for state in (("cx", "cy", "vcx", "vcy"), ("x", "y", "vx", "vy")):
         expected |= {f"cov_{a}_{b}" for k, a in enumerate(state) for b in state[k:]}
-    assert set(pixel_columns(result) | world_columns(result)) >= expected
+    assert set(table(result, metric=True)[1]) >= expected
 
 
 @pytest.mark.parametrize("command", FLAGS)

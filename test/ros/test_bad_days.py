@@ -1,7 +1,10 @@
 """Bad messages, killed processes and replayed recordings."""
 
+import itertools
+import struct
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -11,6 +14,7 @@ from test.conftest import require_ros
 require_ros()
 
 from rclpy.qos import qos_profile_sensor_data
+from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Image
 from vision_msgs.msg import Detection2DArray, ObjectHypothesis, ObjectHypothesisWithPose
@@ -125,3 +129,32 @@ def test_a_bag_gives_the_same_tracks_live_at_any_speed_as_offline(rig, tmp_path,
         assert live.ids.tolist() == expected.ids.tolist()
         assert live.boxes == pytest.approx(expected.boxes, abs=1e-6)
     assert len(offline[-1]) >= 2
+
+
+def test_overload_by_large_messages_drops_frames_and_says_so(rig):
+    rig.start("tracker_node")
+    rig.collect(Detection2DArray, "tracks")
+    detector = rig.node.create_publisher(Detection2DArray, "detections", 100)
+    corners = np.indices((40, 25)).reshape(2, -1).T * 110.0
+    data = bytearray(serialize_message(boxes_at(1, np.hstack((corners, corners + 90)))))
+    stamps = itertools.count(1)
+
+    def burst():
+        for stamp in itertools.islice(stamps, 10):
+            struct.pack_into("<iI", data, 4, 1 + stamp // 100, stamp % 100 * 10**7)
+            detector.publish(bytes(data))
+
+    status = rig.status("tracker_node", lambda s: "dropping old frames" in s.message, burst)
+    assert int(figures(status)["dropped frames"]) > 0
+
+
+def test_old_stamps_get_a_warning_and_an_empty_list_is_a_value(rig, tmp_path):
+    (path := tmp_path / "params.yaml").write_text("/**:\n  ros__parameters:\n    class_sizes: []\n")
+    rig.start("tracker_node", arguments=["--params-file", str(path)])
+    detector = rig.node.create_publisher(Detection2DArray, "detections", 10)
+    status = rig.status(
+        "tracker_node",
+        lambda s: "s old" in s.message,
+        lambda: detector.publish(boxes_at(time.time() - 4)),
+    )
+    assert float(figures(status)["latency (ms)"]) > 3900

@@ -54,8 +54,8 @@ def test_a_single_false_detection_is_never_reported():
     assert not any(len(frame) for frame in tracks)
 
 
-def test_boxes_of_different_classes_never_share_a_track():
-    tracker = Tracker()
+def test_strict_classes_never_share_a_track():
+    tracker = Tracker(strict_classes=True)
     follow(tracker, lambda t: [box(50)], np.arange(0, 1, 0.1), classes=["person"])
     tracks = follow(tracker, lambda t: [box(50)], np.arange(1, 2, 0.1), classes=["dog"])[-1]
     assert tracks.ids[~tracks.coasting].tolist() == [2]
@@ -74,7 +74,7 @@ def test_each_class_can_have_its_own_filter():
     def run(classes, **parameters):
         random = np.random.default_rng(0)
         boxes = np.array([box(50), box(500), box(900)])
-        tracker = Tracker(**parameters)
+        tracker = Tracker(error_floor=0, **parameters)
         return follow(
             tracker,
             lambda t: boxes + random.normal(0, 1, (3, 4)),
@@ -131,7 +131,7 @@ def test_a_crowd_keeps_its_ids_and_classes_apart():
     random = np.random.default_rng(0)
     starts = np.array([box(150 * (k % 20), 250 * (k // 20)) for k in range(200)] * 2)
     tracks = follow(
-        Tracker(),
+        Tracker(strict_classes=True),
         lambda t: starts + 30 * t + random.normal(0, 1, starts.shape),
         np.arange(0, 1, 0.05),
         classes=["person"] * 200 + ["dog"] * 200,

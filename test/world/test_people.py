@@ -136,7 +136,7 @@ def test_driving_past_every_kind_marks_their_near_side():
     assert figures["near side marked (%)"] >= 95
     assert figures["within 1.3 m (%)"] >= 99
     assert figures["coverage (%)"] >= 90
-    assert figures["median area (m²)"] < 1.6
+    assert figures["median area (m²)"] < 1.9, "a quarter of these frames are of someone who lies"
 
 
 @pytest.mark.parametrize("seed", [8, 17, 26, 43, 12, 37, 22, 23])

@@ -94,8 +94,8 @@ def _known(
         if name:
             yield name, value
         elif close := difflib.get_close_matches(plain(key), names, n=1, cutoff=0.85):
-            if names[close[0]] not in given:
-                raise InputError(f"{key} is unknown; did you mean {names[close[0]]}?")
+            if (meant := names[close[0]]) not in given:
+                raise InputError(f"{meant} is missing, and {key} is unknown")
         elif keys is KEYS and _TELLING.search(plain(key)) and not _states_distortion(given, key):
             raise InputError(f"{key} is unknown; use distortion_model and distortion_coefficients")
 

@@ -12,18 +12,14 @@ P = TypeVar("P", bound=Parameters)
 
 
 def declare_parameters(node: Node, kind: type[P]) -> tuple[P, list[str]]:
-    """Declare and check the node's parameters; also say which given names are unknown.
-
-    The node must have declared its overrides automatically, the only public way to see them all.
-    """
+    """Declare and check the node's parameters; also say which given names are unknown."""
     declarations = kind.declarations()
+    # The only public way to see all overrides is to have rclpy declare them, and that fails on [].
     given = {
         name: parameter.value
-        for name, parameter in node.get_parameters_by_prefix("").items()
+        for name, parameter in node._parameter_overrides.items()  # noqa: SLF001
         if not belongs_to_ros(name)
     }
-    for name in given:
-        node.undeclare_parameter(name)
     parameters = kind().updated({name: given[name] for name in given if name in declarations})
     for name, declaration in declarations.items():
         value: Any = parameters

@@ -46,6 +46,10 @@ class Health:
         """Report a passing problem, in place of the last of its kind."""
         self._problems[kind] = (time.monotonic(), text)
 
+    def forget(self, kind: str) -> None:
+        """Take back a problem that has turned out to be none."""
+        self._problems.pop(kind, None)
+
     def judge(self) -> None:
         """Note what the times since the last report show."""
         if not self._durations:

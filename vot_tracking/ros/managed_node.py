@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.clock import Clock, ClockType
+from rclpy.duration import Duration
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
 from vot_tracking.errors import VotError
@@ -37,7 +38,7 @@ class ManagedNode(LifecycleNode, Generic[P]):
 
     def __init__(self, name: str, kind: type[P]) -> None:
         """Declare the parameters, and start unless `autostart` is false."""
-        super().__init__(name, automatically_declare_parameters_from_overrides=True)
+        super().__init__(name)
         self.settings, self._unknown_names = declare_parameters(self, kind)
         self.health = Health()
         self._backlogs: dict[str, Backlog] = {}
@@ -213,6 +214,10 @@ class ManagedNode(LifecycleNode, Generic[P]):
     def _tick(self) -> None:
         for inlet in self._inlets:
             inlet.refresh()
+        # A reliable reader that has missed a new writer's first message holds back all later ones
+        # until the next heartbeat, which Fast DDS sends every 3 s. This call sends one now.
+        for outlet in self._outlets.values():
+            outlet.wait_for_all_acked(Duration())
         if self._inlets:
             self.tick()
         self._ticks += 1

@@ -25,6 +25,9 @@ def isolate_dds() -> None:
         os.environ["ROS_LOCALHOST_ONLY"] = "1"
     for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "CYCLONEDDS_URI", *PROFILE_VARIABLES):
         os.environ.pop(name, None)
+    # Zenoh's nodes meet only through a router, which would lead out of this computer too.
+    if "zenoh" in os.environ.get("RMW_IMPLEMENTATION", ""):
+        del os.environ["RMW_IMPLEMENTATION"]
     if profile := _find_profile():
         os.environ.update(profile_environment(profile, os.environ))
 

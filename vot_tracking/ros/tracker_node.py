@@ -159,7 +159,9 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
         if (feed.blind or result.blind) and result.world is not None:
             effect = ", so there are no obstacle clouds" * result.blind
             self.health.note(f"blind {name}", f"{prefix}the detector is blind{effect}")
-        if result.arrival in (Arrival.STALE, Arrival.REWIND):
+        if result.arrival is Arrival.RESTART:
+            self.health.forget("order")
+        elif result.arrival in (Arrival.STALE, Arrival.REWIND):
             fault = "late or repeated" if result.arrival is Arrival.STALE else "future"
             self.health.note("order", f"ignored detections with a {fault} stamp")
 

@@ -100,7 +100,9 @@ class Scene:
             world=world,
             target=None if world is None else self._follower.choose(world),
             views=tuple(eye.view for eye in self.eyes.values() if eye.view),
-            blind=world is not None and not watched,
+            blind=not watched
+            if sightings
+            else any(isinstance(ready, CameraFrame) and ready.blind for _, ready in inputs),
             readings=tuple(reading for reading, _ in inputs),
             cameras=cameras,
             joint=joint,

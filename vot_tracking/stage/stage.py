@@ -66,6 +66,11 @@ class TrackingStage:
         return self.feed.surroundings
 
     @property
+    def missing(self) -> str:
+        """Why the first camera's latest frame has no metric tracks."""
+        return self.feed.missing
+
+    @property
     def image(self) -> ImageTracker:
         """The first camera's."""
         return self._scene.state.eye(self._first).image

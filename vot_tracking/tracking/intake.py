@@ -15,7 +15,7 @@ RUN = 5
 ENOUGH = 30
 """So many boxes are, if none of them could start a track."""
 PER_CENT = 15.0
-"""Scores are in per cent once one has reached this, which no logit or margin of an SVM does."""
+"""Scores are in per cent if most are over 1 and one has reached this, which a logit hardly does."""
 
 
 class Intake(Shared):
@@ -27,14 +27,20 @@ class Intake(Shared):
         """How many boxes were no proper ones, and how many were."""
         self.per_cent = False
         self._best_score = self._top_score = 0.0
+        self._above = self._below = 0
+        """How many scores were over 1, and how many were good ones below it."""
         self._stamp = -math.inf
         self._long_gaps = self._standstills = 0
 
     def scaled(self, scores: ArrayLike) -> ArrayLike:
         """The scores from 0 to 1, if the detector has shown that its own are in per cent."""
         values = as_numbers("scores", scores)
-        self._top_score = max(self._top_score, values.max(initial=0.0, where=np.isfinite(values)))
-        self.per_cent = PER_CENT <= self._top_score <= 100
+        finite = values[np.isfinite(values)]
+        if (best := finite.max(initial=0.0)) > 1:
+            self._top_score = max(self._top_score, best)
+            self._above += int((finite > 1).sum())
+        self._below += int(np.count_nonzero((finite > LEAST_SCORE) & (finite <= 1)))
+        self.per_cent = PER_CENT <= self._top_score <= 100 and self._above > self._below
         return values / 100 if self.per_cent else values
 
     def screen(
@@ -48,7 +54,7 @@ class Intake(Shared):
         """The usable boxes of a frame."""
         scores = None if scores is None else self.scaled(scores)
         screening = screen(boxes, scores, classes, parameters.min_score)
-        self.invalid += screening.invalid
+        self.invalid += screening.invalid * (stamp != self._stamp)
         self.offered += screening.weak + len(screening.detections)
         self._best_score = max(self._best_score, screening.best_score)
         step, self._stamp = stamp - self._stamp, stamp
@@ -72,8 +78,7 @@ class Intake(Shared):
             )
         if self._long_gaps >= RUN:
             found["gaps"] = (
-                "frames lie more than max_coast_time apart, so no track lasts; "
-                "are the stamps in seconds?"
+                "stamps lie more than max_coast_time apart, so no track lasts; are they in seconds?"
             )
         if self._standstills >= RUN:
             found["stamps"] = "the stamps do not advance, so the frames are ignored"

@@ -12,7 +12,7 @@ from vot_tracking.arrays import Array
 from vot_tracking.boxes import CENTRE, centred
 from vot_tracking.tracking.appearance import Look
 
-BESIDE_COVER, IN_PLACE, ANYWHERE, SWAPPED = 0.8, 0.4, 0.15, 0.4
+BESIDE_COVER, IN_PLACE, ANYWHERE, SWAPPED = 0.8, 0.4, 0.08, 0.4
 """The greatest distance in looks for each of the four ways to be known again."""
 BRIEF = 3.0
 """Seconds for which its own last place speaks for a target."""
@@ -52,7 +52,8 @@ def return_tolerance(
     """How unlike `old` the `new` track may look, if it is `rival` from the next most alike."""
     gap = old.gap(new)
     if max(new.height / old.height, old.height / new.height) < HEIGHT_RATIO:
-        if cover and cover is not new and new.gap(cover) < NEARBY:
+        there = cover and cover is not new and new.stamp - cover.stamp < BRIEF / 3
+        if cover and there and new.gap(cover) < NEARBY:
             return min(BESIDE_COVER, rival + CLEAR_LEAD / 2)
         if gap < NEARBY and absence < BRIEF and new.look.views >= 1:
             return min(IN_PLACE, rival)

@@ -17,13 +17,20 @@ from vot_tracking.world.live_tracks import LiveWorldTracks
 from vot_tracking.world.matching import FRESH, candidates, prediction_spreads
 from vot_tracking.world.measurements import Company, Measurements
 from vot_tracking.world.parameters import WorldParameters
-from vot_tracking.world.plane import axes_along, covariance, lengths, units, variances_along
+from vot_tracking.world.plane import (
+    axes_along,
+    covariance,
+    lengths,
+    squared_distances,
+    units,
+    variances_along,
+)
 from vot_tracking.world.recognition import recognise
 from vot_tracking.world.sizes import size_of, size_table
 
 NOISE, LASTING = (0.05, 0.002, 0.01), (0.035, 0.001, 0.012)
 """Deviations where the detector states none: metres, and more for each of range and of length.
-The filter then estimates the first."""
+The first is then estimated."""
 WEAKNESS = 3.0
 """By how much both grow from a score of 1 to one of 0."""
 STATED_LASTING = 0.1
@@ -32,6 +39,8 @@ NEWCOMER = -5.5
 """The log density, per m², below which a box is something that no track has."""
 SURENESS = 3.0
 """Added for a score of 1, and as much for a track that has lasted."""
+LEARNING = 0.25
+"""The most by which the log of the noise changes in a frame."""
 DOUBLE = 0.35
 """A box this share of its length and width from a measured one is the same thing again."""
 
@@ -42,6 +51,8 @@ class BoxSensor:
     def __init__(self, ids: Ids) -> None:
         """Start with nothing seen."""
         self.ids, self.candidates = ids, Candidates3D()
+        self.noise_factor = 1.0
+        """By how much the detector has proved noisier than `NOISE`, which widens the search."""
         self.reach = np.zeros(36)
         """How far it has found things, in each sector around it."""
 
@@ -53,7 +64,11 @@ class BoxSensor:
             boxes.scores = np.ones(len(boxes))
         boxes = boxes[boxes.scores >= parameters.min_score]
         return BoxObservation(
-            self, station, stamp, _measured(boxes, station, parameters), parameters
+            self,
+            station,
+            stamp,
+            _measured(boxes, station, parameters, self.noise_factor),
+            parameters,
         )
 
 
@@ -121,6 +136,7 @@ class BoxObservation:
         rows, columns, fits = candidates(
             tracks.places, prediction_spreads(tracks), boxes.places, errors
         )
+        self._learn_noise(tracks, errors, rows, columns)
         own, names = tracks.classes[rows], boxes.classes[columns]
         flicker = may_be_one(own, names) & (fits > 0) & (not self.parameters.strict_classes)
         gains = fits - NEWCOMER + SURENESS * (boxes.scores[columns] - 1 - 1 / tracks.hits[rows] / 2)
@@ -128,6 +144,21 @@ class BoxObservation:
         gains -= 3.0 * (tracks.unseen[rows] > FRESH)
         good = ((own == names) | flicker) & (gains > 0)
         return assign(rows[good], columns[good], gains[good], (len(tracks), len(boxes)))
+
+    def _learn_noise(
+        self, tracks: LiveWorldTracks, errors: Array, rows: Array, columns: Array
+    ) -> None:
+        """Seek the factor at which half the tracks' nearest boxes lie in their 50 % ellipses."""
+        offsets = self.boxes.places[columns] - tracks.places[rows]
+        misfits = np.full(len(tracks), np.inf)
+        np.minimum.at(
+            misfits, rows, squared_distances(offsets, errors[columns] + tracks.doubt[rows])
+        )
+        if len(misfits := misfits[np.isfinite(misfits) & (tracks.unseen <= FRESH)]):
+            step = LEARNING * np.sign(misfits - 2 * math.log(2)).mean()
+            self.sensor.noise_factor = min(
+                max(self.sensor.noise_factor * math.exp(step), 1.0), 400.0
+            )
 
 
 def _doubles(boxes: Measurements) -> Array:
@@ -141,7 +172,9 @@ def _doubles(boxes: Measurements) -> Array:
     return np.isin(np.arange(len(boxes)), columns[same])
 
 
-def _measured(boxes: Boxes3D, station: Station, parameters: WorldParameters) -> Measurements:
+def _measured(
+    boxes: Boxes3D, station: Station, parameters: WorldParameters, noise_factor: float
+) -> Measurements:
     """In the fixed frame, without ids."""
     pose, table = station.pose, size_table(parameters.class_sizes)
     centres, scores = pose.apply(boxes.centres), np.minimum(boxes.scores, 1.0)
@@ -156,6 +189,7 @@ def _measured(boxes: Boxes3D, station: Station, parameters: WorldParameters) -> 
         np.square(terms @ factors * (1 + (WEAKNESS - 1) * (1 - scores)))[:, None].repeat(2, axis=1)
         for factors in (NOISE, LASTING)
     )
+    noise *= noise_factor
     stated = (pose.rotation @ boxes.covariances @ pose.rotation.T)[:, :2, :2]
     given = np.linalg.eigvalsh(stated)[:, 0] > 1e-10
     axes[given] = axes_along(np.linalg.eigh(stated[given])[1][..., 1])

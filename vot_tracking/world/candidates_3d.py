@@ -13,8 +13,8 @@ from vot_tracking.world.parameters import WorldParameters
 from vot_tracking.world.plane import lengths
 
 DOUBTFUL, SURE = 0.33, 0.6
-"""Shares of the detector's best log odds, counted from -1: a box below the first is hardly evidence,
-and one at the second is all that it takes."""
+"""Shares of the detector's best log odds, counted from -1: a box below the first is hardly
+evidence, and one at the second is all that it takes."""
 FAINT_TIME = 3.0
 """Seconds after which even such faint boxes make a track."""
 ONE_LOOK = 0.95
@@ -39,7 +39,7 @@ class Candidates3D:
     def confirm(
         self, boxes: Measurements, best: float, stamp: float, parameters: WorldParameters
     ) -> Array:
-        """Take a frame's free boxes and the `best` score of all; return which of them start tracks."""
+        """Which of a frame's free boxes start tracks. `best` is the best score of all its boxes."""
         waiting = self._seen >= self._stamp - PATIENCE
         waiting &= stamp - self._seen <= parameters.max_coast_time
         old, evidence, seen = self._boxes[waiting], self._evidence[waiting], self._seen[waiting]

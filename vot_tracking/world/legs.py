@@ -92,7 +92,7 @@ def figures(found: Segments) -> Figures:
     kinds = np.vstack(
         (
             np.where(found.thin[:, None], ROD, np.where(found.widths[:, None] > LEG, BLOB, SINGLE)),
-            np.where(found.thin[pairs].any(axis=1)[:, None], THIN_PAIR, PAIR),
+            np.where(found.thin[pairs[:, :1]] | found.thin[pairs[:, 1:]], THIN_PAIR, PAIR),
         )
     )
     first, second = found[parts[:, 0]], found[parts[:, 1]]

@@ -34,7 +34,7 @@ FOOTING_PRIORS = np.log(
     ]
 )[..., None]
 LIFT = np.array([0, 0, 0.44, 0.8, 0])[:, None]
-LIFT_ERROR = np.array([0, 0, 0.13, 0.08, 0])[:, None]
+LIFT_ERROR = np.array([0, 0, 0.11, 0.08, 0])[:, None]
 """The share of a thing's height that is hidden from below."""
 NARROWING = np.array([1, 1, 1, 0.55, 1])[:, None]
 """The share of its girth that shows."""

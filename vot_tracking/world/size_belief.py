@@ -10,7 +10,7 @@ from vot_tracking.arrays import Array, Rows, no_indices, rows_of
 from vot_tracking.world.parallax import Anchors
 from vot_tracking.world.shapes import COUNT, Shapes
 
-AVERAGING_TIME, RECENT_TIME = 1.0, 0.33
+AVERAGING_TIME, RECENT_TIME = 2.0, 0.33
 """Seconds: for the size, and for what changes as a thing turns or moves."""
 CHANGE = 0.005
 """The chance that a thing has changed its shape since the last frame, as by sitting down."""

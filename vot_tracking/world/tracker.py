@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from vot_tracking.arrays import TIME_SLACK, Array, rows_of
+from vot_tracking.arrays import TIME_SLACK, Array, no_indices, rows_of
 from vot_tracking.geometry.view import Ground
 from vot_tracking.world import consensus
 from vot_tracking.world.eyes import Eyes
@@ -52,14 +52,18 @@ class WorldTracker:
         self._fusion.advance(stamp)
         intervals = self._eyes.move(sightings, stamp)
 
-        doubles: list[int] = []
-        ids = np.concatenate([self._measure(sighting, doubles) for sighting in sightings])
+        doubles, ids = list[int](), no_indices()
+        for sighting in sightings:
+            latest = self._measure(sighting, doubles)
+            ids = np.append(ids, latest.ids)
+            # The next sensor may see what this one starts.
+            if sighting is not sightings[-1]:
+                self._adopt(latest, sighting)
         self.drop([track for track in doubles if track not in ids])
-        # One that has just started has had its measurement.
-        measured = self._fusion.fused(
-            self.tracks[np.isin(self.tracks.ids, ids) & (self.tracks.unseen > 0)]
-        )
+        due = (rows_of(ids, self.tracks.ids) >= 0) & (self.tracks.unseen > 0)
+        measured = self._fusion.fused(self.tracks[due])
         self._correct(rows_of(self.tracks.ids, measured.ids), measured)
+        self._adopt(latest, sightings[-1])
         self._fusion.spend_revisions()
         self.drop(consensus.doubles(self.tracks, self._fusion))
         self._count_misses(sightings, intervals)
@@ -71,8 +75,8 @@ class WorldTracker:
         if ids:
             self._keep(~np.isin(self.tracks.ids, ids))
 
-    def _measure(self, sighting: Sighting, doubles: list[int]) -> Array:
-        """Hold one sensor's measurements and start their new tracks; return their ids."""
+    def _measure(self, sighting: Sighting, doubles: list[int]) -> Measurements:
+        """Ask one sensor, and hold its answer."""
         (name, observation, stamp, _), tracks = sighting, self.tracks
         if lag := self._stamp - stamp:
             tracks = dataclasses.replace(tracks, places=tracks.places - lag * tracks.velocities)
@@ -83,16 +87,20 @@ class WorldTracker:
         )
         measured = observation.measure(tracks, company)
         self._fusion.hold(name, measured, stamp, observation)
-        if np.count_nonzero(new := rows_of(tracks.ids, measured.ids) < 0):
+        return measured
+
+    def _adopt(self, measured: Measurements, sighting: Sighting) -> None:
+        """Start a track for each new id, and note whose the tracks are."""
+        if np.count_nonzero(new := rows_of(self.tracks.ids, measured.ids) < 0):
             self._start(measured[new])
-        if observation.recognises:
-            self.tracks.sensors[rows_of(self.tracks.ids, measured.ids)] = self._eyes.number(name)
-        return measured.ids
+        if sighting.observation.recognises:
+            number = self._eyes.number(sighting.sensor)
+            self.tracks.sensors[rows_of(self.tracks.ids, measured.ids)] = number
 
     def _count_misses(self, sightings: Sequence[Sighting], intervals: Sequence[float]) -> None:
         """Legs alone only slow the end of a track whose place a camera sees empty."""
         tracks = self.tracks
-        described, seen = self._fusion.detected_by(tracks.ids).any(axis=0), tracks.unseen == 0
+        described, seen = self._fusion.detected_by(tracks.ids).sum(axis=0) > 0, tracks.unseen == 0
         tracks.missed[described] = tracks.judged[described] = 0.0
         if not len(rows := (~described).nonzero()[0]):
             return

@@ -11,6 +11,8 @@ from vot_tracking.arrays import Array
 
 GHOST_CONTRAST = 0.6
 """A blob whose outline has less than this share of the background's contrast is a ghost."""
+FAINT, SOFT = 1.6, 0.75
+"""Thresholds: a patch of light's mean difference, and the step at its outline."""
 SHADOW_RANGE = (45, 97)
 """The per cent of the light that a shadow leaves."""
 SHADOW_TINT = 10
@@ -70,6 +72,16 @@ def is_ghost(blob: Blob, image: Array, background: Array) -> bool:
         for picture in (image, background)
     )
     return bool(now < GHOST_CONTRAST * then)
+
+
+def is_light(blob: Blob, change: Array, threshold: float) -> bool:
+    """Whether the blob is faint and fades out, as a patch of light or a soft shadow does."""
+    own = change[blob.window]
+    if cv2.mean(own, blob.mask)[0] > FAINT * threshold:
+        return False
+    rim = cv2.morphologyEx(blob.mask, cv2.MORPH_GRADIENT, _NEIGHBOURS)
+    slope = cv2.mean(cv2.morphologyEx(own, cv2.MORPH_GRADIENT, _NEIGHBOURS), rim)[0]
+    return bool(slope < SOFT * threshold)
 
 
 def shadow_of(blob: Blob, image: Array, background: Array) -> Array | None:

@@ -13,6 +13,7 @@ CHANGED_LANDMARKS = 0.3
 CHANGED_REGIONS = 0.7
 """More than someone close to the camera covers."""
 CHANGED_PIXELS = 0.75
+UNEASY = 0.25
 
 
 class Landmarks:
@@ -31,6 +32,8 @@ class Landmarks:
         down, across = np.indices(best.shape)
         rows, columns = down * height + best // width, across * width + best % width
         strong = contrast[rows, columns] >= LEAST_CONTRAST
+        self.points = np.column_stack((columns[strong], rows[strong]))
+        """(N, 2): x and y."""
         around = np.indices((3, 3)).reshape(2, 9, 1) - 1
         self._places = (
             (rows[strong] + around[0]).clip(0, grey.shape[0] - 1),
@@ -40,17 +43,29 @@ class Landmarks:
         self._regions = (down // 3 * 4 + across // 3)[strong]
         self._counts = np.bincount(self._regions, minlength=16)
 
-    def have_moved(self, change: Array, foreground: Array, noise: float) -> bool:
-        """Whether `change`, the difference from the background, shows another view."""
+    def are_uneasy(self, change: Array) -> bool:
+        """Whether enough of them differ from the background for a small shift to be the cause."""
+        return bool(np.count_nonzero(self._changed(change, 0.0)) > UNEASY * len(self.points))
+
+    def have_moved(self, change: Array, foreground: Array, noise: float, *, in_place: bool) -> bool:
+        """Whether `change` shows another view. `in_place` says that they were all found again."""
         share = cv2.countNonZero(foreground) / foreground.size
         changed = np.bincount(
             self._regions,
-            change[self._places].max(axis=0) > np.maximum(self._limits, noise),
+            self._changed(change, noise),
             minlength=16,
         )
         regions = np.count_nonzero(self._counts)
         moved = np.count_nonzero(changed > CHANGED_LANDMARKS * self._counts)
         return bool(
             share > CHANGED_PIXELS
-            or (share > 0.002 and regions >= 6 and moved > CHANGED_REGIONS * regions)
+            or (
+                not in_place
+                and share > 0.002
+                and regions >= 6
+                and moved > CHANGED_REGIONS * regions
+            )
         )
+
+    def _changed(self, change: Array, noise: float) -> Array:
+        return change[self._places].max(axis=0) > np.maximum(self._limits, noise)

@@ -12,11 +12,13 @@ from vot_tracking.detection.background.blobs import (
     bounding_boxes,
     cleaned,
     is_ghost,
+    is_light,
     shadow_of,
 )
 from vot_tracking.detection.background.grouping import Grouper
 from vot_tracking.detection.background.parameters import BackgroundParameters
 from vot_tracking.detection.background.scene_model import SceneModel, difference
+from vot_tracking.detection.background.steadying import Steadier
 from vot_tracking.detection.detector import Detector
 from vot_tracking.errors import ParameterError
 
@@ -66,7 +68,10 @@ class BackgroundDetector(Detector):
         min_area = self._parameters.min_area / scale**2
         if not plain:
             found = self._detect_with_learning(image, stamp, min_area)
-            return Detections(found.boxes * scale, found.scores)
+            return Detections(
+                self._steadier.restored(found.boxes).clip(0, image.shape[1::-1] * 2) * scale,
+                found.scores,
+            )
         self._mask = cleaned(self._foreground(difference(image, self._scene.image)), scale)
         boxes = bounding_boxes(self._mask)
         boxes = boxes[(boxes[:, 2:] - boxes[:, :2]).prod(axis=1) >= min_area]
@@ -80,28 +85,39 @@ class BackgroundDetector(Detector):
 
     def _start(self, image: Array, stamp: float) -> None:
         self._scene, self._grouper = SceneModel(image, stamp), Grouper()
-        self._allowed = None
+        self._steadier, self._allowed = Steadier(stamp), None
         if self._region is not None:
             self._allowed = cv2.resize(
                 self._region, image.shape[1::-1], interpolation=cv2.INTER_NEAREST
             )
 
-    def _detect_with_learning(self, image: Array, stamp: float, min_area: float) -> Detections:
+    def _detect_with_learning(self, taken: Array, stamp: float, min_area: float) -> Detections:
         scene, parameters = self._scene, self._parameters
+        image = self._steadier.steadied(taken, scene.image)
         scene.match_exposure(image)
-        change = difference(image, scene.image)
+        change, landmarks = difference(image, scene.image), scene.landmarks
+        # A new exposure changes the landmarks too, but leaves them where they are.
+        # A camera that has moved must come to rest first: in its new background people stand too.
+        in_place = (
+            stamp - self._moved_at > 2 * SETTLING_TIME
+            and landmarks.are_uneasy(change)
+            and self._steadier.follow(taken, scene.image, landmarks.points, stamp)
+        )
+        if in_place:
+            image = self._steadier.steadied(taken, scene.image)
+            change = difference(image, scene.image)
         sample = np.sort(change[scene.grid], axis=None)
         noise = min(NOISE_MARGIN * float(sample[len(sample) // 3]), 2 * parameters.threshold)
         changed = self._foreground(change, noise)
-        if scene.landmarks.have_moved(change, changed, noise):
+        if landmarks.have_moved(change, changed, noise, in_place=in_place):
             self._moved_at = stamp
-            self._start(image, stamp)
+            self._start(taken, stamp)
         if stamp - self._moved_at < SETTLING_TIME - TIME_SLACK:
             self.warning, self._mask = CAMERA_MOVES, np.zeros_like(changed)
             return Detections()
 
         changed = cleaned(changed, self._scale)
-        self._mask = self._sift(changed, image, min_area / 6)
+        self._mask = self._sift(changed, change, image, min_area / 6)
         scene.learn(image, changed, stamp, parameters.absorb_time)
         parts = bounding_boxes(self._mask)
         parts = parts[(parts[:, 2:] - parts[:, :2]).prod(axis=1) >= min_area / 6]
@@ -110,11 +126,13 @@ class BackgroundDetector(Detector):
             parts[: 0 if self.warning else None], self._mask, stamp, min_area
         )
 
-    def _sift(self, changed: Array, image: Array, min_area: float) -> Array:
-        """The foreground without ghosts, which become background, and without shadows."""
+    def _sift(self, changed: Array, change: Array, image: Array, min_area: float) -> Array:
+        """The foreground without shadows, and without ghosts and light, which become background."""
         mask, background = changed.copy(), self._scene.image
         for blob in blobs(changed, min_area):
-            if is_ghost(blob, image, background):
+            if is_light(blob, change, self._parameters.threshold):
+                mask[blob.window][blob.mask > 0] = changed[blob.window][blob.mask > 0] = 0
+            elif is_ghost(blob, image, background):
                 around = cv2.dilate(blob.mask, np.ones((5, 5), np.uint8)) > 0
                 self._scene.absorb(image, blob.window, around)
                 mask[blob.window][blob.mask > 0] = 0

@@ -19,6 +19,8 @@ PAIR = 0.58
 """Two upright figures that are together wider than this for their height are two objects."""
 VALLEY = 0.55
 """Two figures side by side leave a column that is at most this full, against their own fullest."""
+SCRAP, SCRAP_REACH = 0.15, 0.15
+"""Shares of a blob's area and size within which another is a scrap of it."""
 VELOCITY_MEMORY = 0.4
 SIZE_MEMORY = 0.5
 COINCIDENT = 2.0
@@ -35,6 +37,14 @@ def _shared(first: Array, second: Array) -> Array:
         first[:, None, :2], second[:, :2]
     )
     return sides.clip(0).prod(axis=-1)
+
+
+def _without_scraps(blobs: Array) -> Array:
+    """Without the small ones in and around a large one: its hands, its shadow, its reflection."""
+    areas = _areas(blobs)
+    margins = SCRAP_REACH * np.sqrt(areas)[:, None] * (-1, -1, 1, 1)
+    inside = _shared(blobs, blobs + margins) > 0.5 * areas[:, None]
+    return blobs[~(inside & (areas[:, None] < SCRAP * areas)).any(axis=1)]
 
 
 class Grouper:
@@ -56,7 +66,7 @@ class Grouper:
         centres = centred(self._boxes)[:, :2] + self._velocities * dt
         expected = np.hstack((centres - self._sizes / 2, centres + self._sizes / 2))
         blobs = self._join(blobs, expected[self._alone > 0])
-        blobs = blobs[_areas(blobs) >= min_area]
+        blobs = _without_scraps(blobs[_areas(blobs) >= min_area])
         blobs = np.array([part for blob in blobs for part in _side_by_side(blob, mask)]).reshape(
             -1, 4
         )
