@@ -21,6 +21,15 @@
   </transport_descriptors>
   <participant profile_name="vot_tracking" is_default_profile="true">
     <rtps>
+      <!-- A restarted node may miss the others' first answer, and by default waits 3 s for the next. -->
+      <builtin>
+        <discovery_config>
+          <leaseAnnouncement>
+            <sec>0</sec>
+            <nanosec>500000000</nanosec>
+          </leaseAnnouncement>
+        </discovery_config>
+      </builtin>
       <userTransports>
         <transport_id>large_shared_memory</transport_id>
         <transport_id>udp</transport_id>

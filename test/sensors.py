@@ -54,7 +54,9 @@ def context(factory):
         mount = Transform("odom", name, pose.translation, turn)
         static.transforms.append(transform_message(factory, mount).transforms[0])
         calibration = dataclasses.replace(CALIBRATION, frame_id=name)
-        yield f"{name}/camera_info", camera_info_message(factory, calibration)
+        message = camera_info_message(factory, calibration)
+        message.d = np.zeros(0) if hasattr(message, "__msgtype__") else []
+        yield f"{name}/camera_info", message
     yield "tf_static", static
 
 

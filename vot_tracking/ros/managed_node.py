@@ -11,7 +11,6 @@ from typing import Any, ClassVar, Generic, TypeVar
 from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.clock import Clock, ClockType
-from rclpy.duration import Duration
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
 from vot_tracking.errors import VotError
@@ -214,10 +213,6 @@ class ManagedNode(LifecycleNode, Generic[P]):
     def _tick(self) -> None:
         for inlet in self._inlets:
             inlet.refresh()
-        # A reliable reader that has missed a new writer's first message holds back all later ones
-        # until the next heartbeat, which Fast DDS sends every 3 s. This call sends one now.
-        for outlet in self._outlets.values():
-            outlet.wait_for_all_acked(Duration())
         if self._inlets:
             self.tick()
         self._ticks += 1

@@ -104,11 +104,8 @@ class TrackingStage:
     def put(self, reading: Reading) -> Iterator[Result]:
         """Take any sensor's reading, and do the steps that are then ready."""
         # A laser adds nothing until there is something in metres for it to follow.
-        if (
-            isinstance(reading.data, Scan)
-            and reading.sensor not in self.sequencer.lanes
-            and not self.is_metric
-        ):
+        calibrated = any(feed.surroundings.calibration for feed in self.feeds.values())
+        if isinstance(reading.data, Scan) and not (calibrated or self.is_metric):
             return iter(())
         self.sequencer.expect(reading.sensor)
         if len(self.sequencer.lanes) == 1:

@@ -38,7 +38,9 @@ STATED_LASTING = 0.1
 NEWCOMER = -5.5
 """The log density, per m², below which a box is something that no track has."""
 SURENESS = 3.0
-"""Added for a score of 1, and as much for a track that has lasted."""
+"""Taken off for each unit by which a score falls short of the frame's best."""
+HASTE, SETTLED = 2.0, 4
+"""Lengths a second by which a new track's velocity may be wrong, and the hits until it is not."""
 LEARNING = 0.25
 """The most by which the log of the noise changes in a frame."""
 DOUBLE = 0.35
@@ -133,13 +135,19 @@ class BoxObservation:
     def _assign(self, tracks: LiveWorldTracks) -> tuple[Array, Array]:
         boxes = self.boxes
         errors = covariance(boxes.axes, boxes.noise + boxes.lasting)
-        rows, columns, fits = candidates(
-            tracks.places, prediction_spreads(tracks), boxes.places, errors
+        # The filter starts at a stroll, and takes a few boxes to catch up with a fast thing.
+        lags = (
+            HASTE
+            * np.maximum(tracks.sizes[:, 0], 1.0)
+            * np.minimum(tracks.unseen, FRESH)
+            / tracks.hits
         )
+        spreads = prediction_spreads(tracks) + np.square(lags)[:, None, None] * np.eye(2)
+        rows, columns, fits = candidates(tracks.places, spreads, boxes.places, errors)
         self._learn_noise(tracks, errors, rows, columns)
         own, names = tracks.classes[rows], boxes.classes[columns]
         flicker = may_be_one(own, names) & (fits > 0) & (not self.parameters.strict_classes)
-        gains = fits - NEWCOMER + SURENESS * (boxes.scores[columns] - 1 - 1 / tracks.hits[rows] / 2)
+        gains = fits - NEWCOMER + SURENESS * (boxes.scores[columns] - boxes.scores.max(initial=0.0))
         # After a while, only a box right on a track's place is that track without more ado.
         gains -= 3.0 * (tracks.unseen[rows] > FRESH)
         good = ((own == names) | flicker) & (gains > 0)
@@ -154,7 +162,13 @@ class BoxObservation:
         np.minimum.at(
             misfits, rows, squared_distances(offsets, errors[columns] + tracks.doubt[rows])
         )
-        if len(misfits := misfits[np.isfinite(misfits) & (tracks.unseen <= FRESH)]):
+        if len(
+            misfits := misfits[
+                np.isfinite(misfits)
+                & (tracks.hits >= SETTLED)
+                & (tracks.unseen <= tracks.unseen.min(initial=FRESH))
+            ]
+        ):
             step = LEARNING * np.sign(misfits - 2 * math.log(2)).mean()
             self.sensor.noise_factor = min(
                 max(self.sensor.noise_factor * math.exp(step), 1.0), 400.0
