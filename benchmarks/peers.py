@@ -28,7 +28,11 @@ def as_tracks(ids: Any, boxes: Any) -> Tracks:
     ids, boxes = np.asarray(ids, dtype=int), np.reshape(boxes, (-1, 4))
     count = np.count_nonzero(ids >= 0)
     return Tracks(
-        stamp=0.0, ids=ids[ids >= 0], boxes=boxes[ids >= 0], covariances=np.zeros((count, 4, 4))
+        stamp=0.0,
+        ids=ids[ids >= 0],
+        boxes=boxes[ids >= 0],
+        covariances=np.zeros((count, 4, 4)),
+        detection_indices=np.arange(count),
     )
 
 

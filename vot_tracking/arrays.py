@@ -69,3 +69,9 @@ def runs(starts: Array, counts: Array) -> tuple[Array, Array]:
     """Runs of whole numbers, one after another: each number's run, and the number."""
     owners = np.arange(len(counts)).repeat(counts)
     return owners, np.arange(len(owners)) + (starts + counts - counts.cumsum()).repeat(counts)
+
+
+def blocks(count: int, partners: int) -> list[slice]:
+    """Slices of `count` rows, each small enough for a table against all `partners`."""
+    size = max(500_000 // max(partners, 1), 1)
+    return [slice(start, start + size) for start in range(0, count, size)]

@@ -1,5 +1,7 @@
 """Odd stamps and other people's detections."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -154,3 +156,15 @@ def test_arbitrary_boxes_and_stamps_never_give_nan_or_a_negative_size(name, fram
                 ]
                 outputs += grid.update(world, stamp, stage.parameters.obstacles)
             assert all(np.isfinite(values).all() for values in outputs)
+
+
+def test_memory_does_not_grow_with_the_square_of_overlapping_boxes():
+    random, stage = np.random.default_rng(0), make_stage(Robot())
+    tracemalloc.start()
+    for frame in range(3):
+        boxes = np.tile(random.normal(300, 3, (2500, 2)), 2) + np.array([0, 0, 40, 100])
+        result = step(stage, Robot(), Detections(boxes, np.ones(2500)), frame / 5)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert len(result.world) >= 2500
+    assert peak < 200e6

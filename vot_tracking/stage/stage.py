@@ -105,7 +105,8 @@ class TrackingStage:
         """Take any sensor's reading, and do the steps that are then ready."""
         # A laser adds nothing until there is something in metres for it to follow.
         calibrated = any(feed.surroundings.calibration for feed in self.feeds.values())
-        if isinstance(reading.data, Scan) and not (calibrated or self.is_metric):
+        known = reading.sensor in self.sequencer.lanes
+        if isinstance(reading.data, Scan) and not (known or calibrated or self.is_metric):
             return iter(())
         self.sequencer.expect(reading.sensor)
         if len(self.sequencer.lanes) == 1:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vot_tracking.arrays import Array
+from vot_tracking.arrays import Array, blocks
 from vot_tracking.geometry.readings import Boxes3D
 from vot_tracking.geometry.view import Station
 from vot_tracking.limits import MAX_TRACKS
@@ -116,7 +116,7 @@ class BoxObservation:
         plain, distances = self.faces(tracks), lengths(tracks.places - self.station.eye)
         eye = self.station.eye
         sights, others = units(tracks.places[plain] - eye), self.boxes.places - eye
-        for part in np.array_split(np.arange(len(others)), len(others) // 200 + 1):
+        for part in blocks(len(others), len(sights)):
             along = sights @ others[part].T
             beside = np.square(lengths(others[part])) - np.square(along)
             hiding = (along > 0) & (beside < np.square(self.boxes.sizes[part, 1] / 2))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vot_tracking.arrays import Array
+from vot_tracking.arrays import Array, blocks
 from vot_tracking.boxes import areas, shared_areas
 from vot_tracking.geometry.view import View
 from vot_tracking.world.depth import sample
@@ -50,7 +50,10 @@ def in_plain_view(tracks: LiveWorldTracks, view: View, detected: Array) -> Array
     # Sideways a track is seen whole or not at all: its place is not known to the pixel.
     level = np.argmin(np.abs(view.ground.up @ view.pose.rotation)[:2])
     plain &= (visible == boxes)[:, level::2].all(axis=1)
-    plain &= shared_areas(visible[:, None], detected).sum(axis=1) < COVERED * area
+    for rows in blocks(len(visible), len(detected)):
+        plain[rows] &= (
+            shared_areas(visible[rows, None], detected).sum(axis=1) < COVERED * area[rows]
+        )
     if view.depth is not None:
         nearest = (
             depths - lengths(tracks.nearest - tracks.places) - tracks.sizes[:, 0] / 2 - CLEARANCE
@@ -64,13 +67,21 @@ def edges_behind_others(boxes: Array, feet: Array) -> Array:
 
     `feet` are the slopes to the lower edges, by which the nearer is known.
     """
-    left, top, right, bottom = boxes.T
+    found = np.zeros((len(boxes), 2), dtype=bool)
+    for rows in blocks(len(boxes), len(boxes)):
+        nearer = feet < feet[rows, None] - 0.01
+        found[rows] = _end_at(boxes[rows], boxes, nearer)
+    return found
+
+
+def _end_at(own: Array, others: Array, nearer: Array) -> Array:
+    (left, top, right, bottom), (x1, y1, x2, y2) = others.T, own.T[..., None]
     margin = EDGE_MARGIN * (bottom - top)
-    nearer = (feet < feet[:, None] - 0.01) & (top - margin < bottom[:, None])
+    nearer = nearer & (top - margin < y2)
 
     def within(x: Array) -> Array:
-        return nearer & (left - margin / 2 < x[:, None]) & (x[:, None] < right + margin / 2)
+        return nearer & (left - margin / 2 < x) & (x < right + margin / 2)
 
-    below = within((left + right) / 2) & (bottom[:, None] < bottom)
-    beside = (within(left) | within(right)) & (top < (top + bottom)[:, None] / 2)
+    below = within((x1 + x2) / 2) & (y2 < bottom)
+    beside = (within(x1) | within(x2)) & (top < (y1 + y2) / 2)
     return np.column_stack((below.any(axis=1), beside.any(axis=1)))
