@@ -78,13 +78,16 @@ def test_the_robots_own_motion_tells_a_child_from_a_farther_adult():
     assert not world.moving[0]
 
 
-def test_someone_who_crouches_does_not_seem_to_leave():
-    robot, stage = Robot(), make_stage(Robot())
+@pytest.mark.parametrize(("camera_height", "error"), [(0.5, 0.8), (1.0, 0.25), (1.3, 0.25)])
+def test_someone_who_crouches_does_not_seem_to_leave(camera_height, error):
+    robot = Robot(camera_height=camera_height)
+    stage = make_stage(robot)
     for time in np.arange(0, 5, 0.05):
         body = person(3, 0, np.interp(time, [2, 2.8], [1.75, 0.95]))
         world = step(stage, robot, robot.detect([body]), time).world
         assert world.positions[0, 0] + world.reaches[0, 0] < 3.1
-    assert world.positions[0, 0] == pytest.approx(3, abs=0.25)
+        assert time < 4 or abs(world.positions[0, 0] - 3) < error
+    assert abs(world.positions[0, 0] - 3) < 2.45 * world.covariances[0, 0, 0] ** 0.5
 
 
 def depth_image(box, own, other, columns):

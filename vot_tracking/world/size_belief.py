@@ -14,6 +14,8 @@ AVERAGING_TIME, RECENT_TIME = 2.0, 0.33
 """Seconds: for the size, and for what changes as a thing turns or moves."""
 CHANGE = 0.005
 """The chance that a thing has changed its shape since the last frame, as by sitting down."""
+STATURE_NOISE, ROCKING = 0.06, 0.005
+"""What changes a box's height over its foot's slope by chance: a share, and radians of pitch."""
 PERHAPS_HIDDEN = 0.15
 LEAST_EVIDENCE = -12.0
 """No shape is ever ruled out beyond this log likelihood, so that it can come back."""
@@ -39,6 +41,8 @@ class SizeBeliefs(Rows):
     """The chance that its lower part was hidden in the last whole boxes."""
     aspects: Array
     """Width over height, from the whole boxes; 0 before the first."""
+    statures: Array
+    """The usual height of the box over the slope of its foot; 0 before the first."""
     class_heights: Array
     """What tells the `Shapes` that all this was learnt for."""
 
@@ -54,6 +58,7 @@ class SizeBeliefs(Rows):
             growths=Anchors.blank(count),
             hidden=np.zeros(count),
             aspects=np.zeros(count),
+            statures=np.zeros(count),
             class_heights=np.zeros(count),
         )
 
@@ -66,7 +71,23 @@ class SizeBeliefs(Rows):
         share = np.where(self.aspects > 0, min(dt / RECENT_TIME, 1.0), 1.0) * clear
         self.aspects += share * (aspects - self.aspects)
 
-    def learn(self, evidence: Array, log_priors: Array, clarity: Array, dt: float) -> Array:
+    def note_statures(self, spans: Array, feet: Array, clear: Array, dt: float) -> Array:
+        """Average in the `clear` boxes; return by what odds each has shrunk where it stood.
+
+        Any one frame of someone who crouches also fits an adult who is farther up a slope.
+        But the head has come down, and the feet have stayed.
+        """
+        dips = np.maximum(-feet, ROCKING)
+        statures, known = spans / dips, self.statures > 0
+        loss = clear * np.log(np.maximum(self.statures / statures, 1.0))
+        share = np.where(known, min(dt / AVERAGING_TIME, 1.0), 1.0) * clear
+        self.statures += share * (statures - self.statures)
+        surprise = np.square(loss / np.hypot(STATURE_NOISE, ROCKING / dips)) / 2
+        return np.exp(np.clip(surprise - 1, 0.0, -LEAST_EVIDENCE))
+
+    def learn(
+        self, evidence: Array, log_priors: Array, clarity: Array, shrinking: Array, dt: float
+    ) -> Array:
         """Average in a frame's `evidence`; `clarity` (N,) is 0 where an edge is not the thing's.
 
         Returns the chance that each thing has changed its shape, in which case it starts anew.
@@ -74,7 +95,7 @@ class SizeBeliefs(Rows):
         evidence = np.maximum(evidence - evidence.max(axis=1, keepdims=True), LEAST_EVIDENCE)
         likelihood = np.exp(evidence)
         believed = normalised(log_priors + self.evidence)
-        changed = CHANGE * (np.exp(log_priors) * likelihood).sum(axis=1)
+        changed = CHANGE * shrinking * (np.exp(log_priors) * likelihood).sum(axis=1)
         changed /= changed + (believed * likelihood).sum(axis=1)
         self.looks += clarity
         usual = np.maximum(1 / np.maximum(self.looks, 1.0), min(dt / AVERAGING_TIME, 0.5))

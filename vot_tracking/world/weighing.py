@@ -55,7 +55,9 @@ def weigh(evidence: Evidence, beliefs: SizeBeliefs, view: View, dt: float) -> tu
     before = normalised(basis + beliefs.evidence)
     hidden = np.einsum("nk,nfk->n", before, footings[:, HIDDEN:ALOFT])
     doubt = np.maximum(HIDDEN_DOUBT * hidden, BEHIND_DOUBT * evidence.behind) * (beliefs.looks > 0)
-    changed = beliefs.learn(by_shape, log_priors, whole * (1 - doubt), dt)
+    clear = whole & ~evidence.behind
+    shrinking = beliefs.note_statures(evidence.angles.span, evidence.angles.foot, clear, dt)
+    changed = beliefs.learn(by_shape, log_priors, whole * (1 - doubt), shrinking, dt)
     beliefs.note_hiding(hidden, whole, dt)
     after = normalised(basis + beliefs.evidence)
     revision = np.einsum("nk,nfk,nfk->n", after - before, footings, evidence.hypotheses.ranges)
