@@ -51,6 +51,12 @@ foreach(dependency ament_cmake rosidl_default_generators ${{messages}})
   find_package(${{dependency}} REQUIRED)
 endforeach()
 rosidl_generate_interfaces({package} {files} DEPENDENCIES ${{messages}})
+# Most of the time goes into reading the same C++ headers for each message.
+foreach(kind c cpp fastrtps_c fastrtps_cpp introspection_cpp)
+  if(TARGET {package}__rosidl_typesupport_${{kind}})
+    set_target_properties({package}__rosidl_typesupport_${{kind}} PROPERTIES UNITY_BUILD ON)
+  endif()
+endforeach()
 ament_package()
 """
 

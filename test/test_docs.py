@@ -12,6 +12,7 @@ from vot_tracking.io.calibration import read_pose_file
 from vot_tracking.io.params_file import read_params_file
 from vot_tracking.messages.topics import TOPICS
 from vot_tracking.node_parameters import NODES
+from vot_tracking.stage import metric_tracker
 from vot_tracking.tracking import costs, tracker
 from vot_tracking.world.sizes import KNOWN_SIZES
 
@@ -82,8 +83,9 @@ def test_the_example_term_keeps_a_box_of_another_shape_from_a_track(monkeypatch)
     assert last_ids() == [2]
 
 
-def test_the_docstring_example_runs():
-    assert doctest.testmod(tracker)[:] == (0, 3)
+@pytest.mark.parametrize(("module", "examples"), [(tracker, 3), (metric_tracker, 4)])
+def test_the_docstring_example_runs(module, examples):
+    assert doctest.testmod(module)[:] == (0, examples)
 
 
 def test_the_yaml_examples_load(tmp_path):

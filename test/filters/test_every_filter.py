@@ -83,13 +83,14 @@ def test_any_stamps_and_readings_leave_a_positive_definite_covariance(name, step
 
 
 @every_filter
-def test_a_noiseless_standing_target_stays_sound_in_bounded_memory(name):
+@pytest.mark.parametrize("steps", [8_000, pytest.param(100_000, marks=pytest.mark.long)])
+def test_a_noiseless_standing_target_stays_sound_in_bounded_memory(name, steps):
     bank = make_filter(name, ConstantVelocity())
     bank.add(z := np.array([[7.0]]))
-    for step in range(100_000):
-        bank.predict(0.01)
+    for step in range(steps):
+        bank.predict(1000 / steps)
         bank.update(z)
-        if step == 10_000:
+        if step == steps // 10:
             early_size = len(pickle.dumps(bank))
     assert_sound(bank)
     assert bank.state[0] == pytest.approx([7, 0], abs=1e-6)

@@ -19,7 +19,13 @@ from vot_tracking.stage import Result
 
 SIGNATURES = {
     vot_tracking.Tracker: "**parameters",
-    vot_tracking.Tracker.update: "self, boxes, scores=None, *, stamp, classes=None",
+    vot_tracking.Tracker.update: "self, boxes, scores=None, *, stamp, classes=None, image=None",
+    vot_tracking.MetricTracker: """
+        camera_matrix, image_size, distortion=(), distortion_model='plumb_bob', **parameters
+    """,
+    vot_tracking.MetricTracker.update: """
+        self, boxes, scores=None, *, stamp, pose, classes=None, image=None
+    """,
     filters.make_filter: "name, model, **settings",
     filters.estimate_noise: "model, z, *, Q=1.0, R=1.0, lags=5, structure='diagonal'",
     filters.LinearModel: "F, H, *, B=None, E=None, step=1.0",
@@ -35,6 +41,9 @@ MEMBERS = {
     vot_tracking.Tracks: """
         stamp ids boxes centres velocities covariances scores classes coasting detection_indices
     """,
+    vot_tracking.MetricTracks: """
+        stamp ids classes scores positions velocities covariances sizes headings unseen
+    """,
     filters.Bank: "add keep predict update shift state covariance noise horizon estimates",
     filters.NoiseEstimate: "Q R rank unknowns identifiable report",
     FilterSettings: """
@@ -49,7 +58,7 @@ PARAMETERS = {
         background.remove_shadows background.absorb_time background.mask mean_shift.variant
         mean_shift.target mean_shift.adapt_scale mean_shift.reacquire mean_shift.use_parts
         mean_shift.adaptation_time onnx.model onnx.classes onnx.class_names onnx.min_score
-        onnx.max_overlap onnx.input_size onnx.runtime onnx.threads
+        onnx.max_overlap onnx.input_size onnx.runtime onnx.threads onnx.family onnx.provider
     """,
     "tracker_node": """
         autostart max_queue_delay filter class_filters process_noise measurement_noise
@@ -57,10 +66,13 @@ PARAMETERS = {
         max_coast_time max_coast_error fixed_frame ground_frame camera_height pitch_error
         rectified class_sizes transform_timeout target.id target.class_name obstacles.horizon
         obstacles.sigmas obstacles.max_growth obstacles.max_range obstacles.max_hidden_time
-        obstacles.resolution obstacles.height obstacles.clearing_time
+        obstacles.resolution obstacles.height obstacles.clearing_time obstacles.robot_radius
+        image_transport memory_time strict_classes use_image reid_model camera_frame cameras
+        use_scan sensor_timeout detections.class_names detections.size detections.fit
+        target.when_lost
     """,
     "overlay_node": """
-        autostart max_queue_delay image_transport trail_time
+        autostart max_queue_delay image_transport trail_time view_from_above
     """,
 }
 RECIPE_IMPORTS = {
@@ -71,9 +83,16 @@ RECIPE_IMPORTS = {
     "parameters": "Parameters parameter",
 }
 FLAGS = {
-    "track": "--output --camera --camera-pose --topic --filter --detector --target --fps --params",
+    "track": """
+        --output --camera --camera-pose --topic --filter --detector --target --fps --params
+        --detections
+    """,
     "demo": "--output --no-ros --filter --detector --target --fps --params",
-    "evaluate": "--results --labels --report --topic --filter --detector --target --fps --params",
+    "evaluate": """
+        --results --labels --report --topic --filter --detector --target --fps --params
+        --detections
+    """,
+    "model": "--help",
     "replay": "--topic --fps --rate --loop --wait",
 }
 
@@ -83,7 +102,9 @@ def words(text):
 
 
 def test_the_exported_names():
-    assert set(vot_tracking.__all__) >= words("Tracker Tracks VotError InputError ParameterError")
+    assert set(vot_tracking.__all__) >= words(
+        "Tracker Tracks MetricTracker MetricTracks VotError InputError ParameterError"
+    )
     assert set(filters.__all__) >= words(
         "make_filter Bank LinearModel ConstantVelocity estimate_noise NoiseEstimate"
     )
@@ -94,7 +115,7 @@ def test_the_exported_names():
 
 def accepts_old_calls(function, released):
     """Whether each released argument keeps its place and default, and new ones are optional."""
-    old = inspect.signature(eval(f"lambda {released}: None")).parameters
+    old = inspect.signature(eval(f"lambda {released.strip()}: None")).parameters
     new = {
         name: item.replace(annotation=item.empty)
         for name, item in inspect.signature(function).parameters.items()
@@ -145,7 +166,7 @@ def test_the_filters_detectors_topics_and_parameters():
     assert set(DETECTORS) >= words("background mean_shift onnx")
     assert set(TOPICS) >= words(
         "tracks states process_noise tracks_3d odometry obstacles obstacles_clearing target markers"
-    )
+    ) | {"overhead"}
     for node, names in PARAMETERS.items():
         assert set(NODES[node].declarations()) >= words(names)
 

@@ -164,9 +164,8 @@ def test_nodes_come_up_active_with_the_params_file_and_the_given_topic(observer,
             observer.wait_for_state(f"/front/{node}", "active")
         # The overlay takes images only while someone watches.
         observer.node.create_subscription(Image, "/front/annotated", lambda message: None, 1)
-        viewers = {"detector_node", "overlay_node"}
-        observer.wait_for_subscribers("/camera/raw", viewers)
-        observer.wait_for_subscribers("/camera/raw/compressed", viewers)
+        observer.wait_for_subscribers("/camera/raw", set(NODES))
+        observer.wait_for_subscribers("/camera/raw/compressed", set(NODES))
         assert observer.parameter("/front/tracker_node", "filter").string_value == "kf"
         assert observer.parameter("/front/tracker_node", "use_sim_time").bool_value
 
@@ -202,6 +201,28 @@ def test_two_cameras_in_two_namespaces_do_not_mix(rig):
         launched(f"namespace:={rig.namespace}/rear", "overlay:=false"),
     ):
         assert_no_crosstalk(rig)
+
+
+def test_several_cameras_get_a_detector_each_and_share_one_tracker(rig, observer):
+    cameras = {name: rig.node.create_publisher(Image, f"{name}/raw", 10) for name in SQUARE_TOPS}
+    answers = {name: rig.collect(Detection2DArray, f"{name}/tracks") for name in SQUARE_TOPS}
+    arguments = ("cameras:=front,rear", "image_topic:=raw", "scan_topic:=/base_scan")
+    with launched(*arguments, f"namespace:={rig.namespace}", "overlay:=false"):
+        observer.wait_for_subscribers("/base_scan", {"tracker_node"})
+        for name in cameras:
+            observer.wait_for_subscribers(f"{rig.namespace}/{name}/raw", set(NODES[:2]))
+            observer.wait_for_subscribers(f"{rig.namespace}/{name}/detections", {"tracker_node"})
+        for index in range(30):
+            for name, tops in SQUARE_TOPS.items():
+                header = make_header(FACTORY, 100 + index / 20, name)
+                cameras[name].publish(image_message(FACTORY, header, picture(tops, index)))
+            rig.spin(0.1)
+        rig.wait(
+            lambda: all(own and own[-1].header.stamp == header.stamp for own in answers.values())
+        )
+
+    front, rear = ({item.id for item in answers[name][-1].detections} for name in SQUARE_TOPS)
+    assert (len(front), len(rear), len(front | rear)) == (1, 2, 3)
 
 
 def test_the_ros2_command_sets_parameters_and_states_and_shows_topics(observer):
@@ -315,6 +336,7 @@ def test_the_robots_own_parameters_go_on_top(observer, tmp_path):
     [
         ([*TRACKING, "params_file:=absent.yaml"], "absent.yaml does not exist"),
         ([*TRACKING, "overlay:=maybe"], "overlay must be true or false"),
+        ([*TRACKING, "cameras:=a,b", "image_topic:=/raw"], "must be relative"),
         ([*REPLAY, "bag:=absent"], "bag absent does not exist"),
         ([*REPLAY, "bag:=.", "loop:=maybe"], "loop must be true or false"),
         ([*REPLAY, "bag:=.", "player:=other"], "rosbag2"),

@@ -1,31 +1,12 @@
 """Looks, the camera's motion, and detectors with awkward habits."""
 
-import cv2
 import numpy as np
 import pytest
 
+from test.shirts import BLUE, GREEN, RED, WALL, box, picture
 from vot_tracking import InputError, ParameterError, Tracker
 from vot_tracking.tracking.camera_motion import CameraMotion, moved
-
-RED, BLUE, GREEN = (40, 40, 200), (200, 70, 40), (60, 170, 60)
-WALL = cv2.resize(
-    np.random.default_rng(0).integers(70, 180, (40, 200, 1), dtype=np.uint8).repeat(3, axis=2),
-    (2400, 480),
-)
-
-
-def box(left, top=150, width=50, height=140):
-    return [left, top, left + width, top + height]
-
-
-def picture(people, pan=0, gain=1.0):
-    """`people` are boxes with the colours of their shirts."""
-    image = WALL[:, pan : pan + 640].copy()
-    for corners, shirt in people:
-        x1, y1, x2, y2 = map(int, corners)
-        cv2.rectangle(image, (x1, y1), (x2, y2), shirt, -1)
-        cv2.rectangle(image, (x1, (y1 + 2 * y2) // 3), (x2, y2), (50, 40, 40), -1)
-    return cv2.convertScaleAbs(image, alpha=gain)
+from vot_tracking.tracking.looks import Embedding
 
 
 def show(tracker, people, stamp, **options):
@@ -102,6 +83,25 @@ def test_grey_images_do_no_harm():
         grey = picture(people)[..., 1]
         tracks = tracker.update([p[0] for p in people], stamp=frame / 10, image=grey)
     assert tracks.ids[tracks.detection_indices.argsort()].tolist() == [1, 2]
+
+
+def test_a_model_gets_normalised_rgb_crops_and_its_looks_give_ids_back(tmp_path):
+    onnx = pytest.importorskip("onnx", reason="the onnx package builds the test model")
+    value, path = onnx.helper.make_tensor_value_info, str(tmp_path / "mean_colour.onnx")
+    graph = onnx.helper.make_graph(
+        [onnx.helper.make_node("GlobalAveragePool", ["crop"], ["look"])],
+        "mean colour",
+        [value("crop", onnx.TensorProto.FLOAT, [1, 3, 32, 16])],
+        [value("look", onnx.TensorProto.FLOAT, [1, 3, 1, 1])],
+    )
+    versions = {"opset_imports": [onnx.helper.make_opsetid("", 11)], "ir_version": 7}
+    onnx.save(onnx.helper.make_model(graph, **versions), path)
+
+    look = Embedding(path).describe(picture([(box(100), RED)]), np.array([[105.0, 155, 145, 200]]))
+    expected = (np.array(RED[::-1]) / 255 - (0.485, 0.456, 0.406)) / (0.229, 0.224, 0.225)
+    assert look[0] == pytest.approx(expected / np.linalg.norm(expected), abs=1e-4)
+    before, after = [(box(100), RED), (box(400), BLUE)], [(box(420), RED), (box(90), BLUE)]
+    assert after_absence(before, after, reid_model=path) == ([1, 2], [1, 2])
 
 
 def test_a_bad_image_or_model_is_named(tmp_path):
