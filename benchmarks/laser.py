@@ -14,7 +14,7 @@ from vot_tracking.evaluation.scoring import coverage
 from vot_tracking.stage import Reading, Result, StageParameters, TrackingStage
 
 KINDS = ("adult", "child", "walking", "circling")
-DRIVES, DURATION, SETTLING = 80, 5.0, 0.7
+DRIVES, DURATION, SETTLING = 200, 5.0, 0.7
 CAMERA_DELAY = 0.12
 
 
@@ -138,17 +138,11 @@ def main() -> None:
             for laser in (False, True)
         )
     rows = (
-        [kind, figures(alone[k :: len(KINDS)])[0], *figures(both[k :: len(KINDS)])]
+        [kind, *figures(alone[k :: len(KINDS)])[:3:2], *figures(both[k :: len(KINDS)])]
         for k, kind in enumerate(KINDS)
     )
-    header = [
-        "",
-        "camera alone: median (m)",
-        "with the laser",
-        "95th percentile",
-        "coverage (%)",
-        "one id",
-    ]
+    header = ["", "camera alone: median (m)", "coverage (%)", "with the laser: median (m)"]
+    header += ["95th percentile", "coverage (%)", "one id"]
     print_table("Error with a laser", header, rows)
 
 

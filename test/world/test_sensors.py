@@ -14,16 +14,16 @@ from vot_tracking.geometry.readings import Boxes3D, Scan
 from vot_tracking.geometry.surroundings import Blindness
 from vot_tracking.geometry.transforms import Transform
 from vot_tracking.stage import Reading, StageParameters, TrackingStage
-from vot_tracking.world.fusion import SHARED_ERROR, _combined
+from vot_tracking.world.fusion import _combined
 from vot_tracking.world.measurements import Measurements
-from vot_tracking.world.plane import axes_along, covariance, units
+from vot_tracking.world.plane import axes_along, units
 
 ROOM = {"a": Robot(x=-4), "b": Robot(y=-4, yaw=np.pi / 2), "c": Robot(x=3, y=3, yaw=-2.4)}
 
 
-def room(**parameters):
-    stage = TrackingStage(StageParameters().updated(parameters), list(ROOM))
-    for name, robot in ROOM.items():
+def room(cameras=ROOM, **parameters):
+    stage = TrackingStage(StageParameters().updated(parameters), list(cameras))
+    for name, robot in cameras.items():
         pose = robot.odometry(0).pose() @ robot.mount().pose()
         turn = Rotation.from_matrix(pose.rotation).as_quat()
         stage.transforms.add(Transform("odom", name, pose.translation, turn))
@@ -60,25 +60,51 @@ def test_the_clouds_go_on_until_the_last_camera_is_blind():
         assert look(stage, [], stamp, "ab")[-1].blind == (names == "ab")
 
 
+def of_one_target(**given):
+    count, fields = len(given["places"]), vars(Measurements.none())
+    blank = {key: np.zeros((count, *v.shape[1:]), v.dtype) for key, v in fields.items()}
+    return Measurements(**blank | given)
+
+
 def test_fusion_is_the_weighted_least_squares_solution():
     random, count = np.random.default_rng(1), 4
-    fields = {
-        key: np.zeros((count, *v.shape[1:]), v.dtype)
-        for key, v in vars(Measurements.none()).items()
-    }
-    each = dataclasses.replace(
-        Measurements(**fields),
+    each = of_one_target(
         places=random.normal(0, 0.03, (count, 2)),
         axes=axes_along(units(random.normal(size=(count, 2)))),
         noise=random.uniform(0.01, 0.3, (count, 2)),
-        lasting=random.uniform(0.01, 0.3, (count, 2)),
+        lasting=np.full((count, 2), 1e-12),
     )
-    design = (each.axes / np.sqrt(each.noise + each.lasting)[..., None]).reshape(-1, 2)
+    design = (each.axes / np.sqrt(each.noise)[..., None]).reshape(-1, 2)
     seen = (design.reshape(count, 2, 2) @ each.places[..., None]).ravel()
     fused = _combined(each, np.ones(count, dtype=bool))
     assert fused.places[0] == pytest.approx(np.linalg.lstsq(design, seen, rcond=None)[0])
-    total = covariance(fused.axes, fused.noise + fused.lasting - SHARED_ERROR**2)[0]
-    assert np.trace(total) == pytest.approx(np.trace(np.linalg.inv(design.T @ design)))
+    assert np.trace(fused.spreads[0]) == pytest.approx(np.trace(np.linalg.inv(design.T @ design)))
+
+
+def test_sensors_that_look_the_same_way_average_their_noise_and_not_their_lasting_error():
+    each = of_one_target(
+        places=np.zeros((4, 2)),
+        axes=np.tile(np.eye(2), (4, 1, 1)),
+        noise=np.full((4, 2), 0.04),
+        lasting=np.tile((1.0, 0.01), (4, 1)),
+    )
+    fused = _combined(each, np.ones(4, dtype=bool))
+    assert fused.noise[0] == pytest.approx((0.01, 0.01))
+    assert fused.lasting[0] == pytest.approx((1.0, 0.01))
+
+
+@pytest.mark.parametrize("desk", [0.4, 0.7])
+def test_two_cameras_side_by_side_do_not_talk_each_other_out_of_the_near_side(desk):
+    """Both see only the part of someone that shows above a desk, which looks farther."""
+    cameras = {"a": Robot(y=0.1, camera_height=1.2), "b": Robot(y=-0.1, camera_height=1.2)}
+    stage, random = room(cameras), np.random.default_rng(0)
+    upper_part = person(4, 0.3, 1.75 - desk) + np.array([0, 0, desk])
+    for time in np.arange(0, 4, 0.1):
+        for name, robot in cameras.items():
+            results = list(stage.put(Reading(name, time, robot.detect([upper_part], random))))
+    world = results[-1].world
+    assert len(world) == 1
+    assert world.positions[0, 0] + world.reaches[0, 0] < 4
 
 
 def with_laser(circles, people, duration=3.0):
@@ -105,6 +131,14 @@ def test_the_laser_finds_a_childs_legs_behind_a_table_leg():
 def test_a_table_leg_and_a_wall_are_not_taken_for_someone_whom_the_beams_miss():
     result = with_laser(lambda _: [(3.5, 0.45, 0.02)], lambda _: [person(4.5, 0.6)])
     assert result.world.covariances[0, 0, 0] > 0.15**2
+
+
+def test_two_posts_that_hide_someone_leave_the_place_in_doubt_and_the_id_alone():
+    posts = [(3.8, 0.36, 0.06), (3.8, 0.56, 0.06)]
+    world = with_laser(lambda _: posts, lambda _: [person(4.5, 0.55)]).world
+    error = world.positions[0, :2] - (4.5, 0.55)
+    assert world.ids.tolist() == [1]
+    assert error @ np.linalg.solve(world.covariances[0, :2, :2], error) < 5.991
 
 
 def test_a_laser_starts_no_track():

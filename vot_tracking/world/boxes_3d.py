@@ -19,7 +19,6 @@ from vot_tracking.world.measurements import Company, Measurements
 from vot_tracking.world.parameters import WorldParameters
 from vot_tracking.world.plane import (
     axes_along,
-    covariance,
     lengths,
     squared_distances,
     units,
@@ -134,7 +133,7 @@ class BoxObservation:
 
     def _assign(self, tracks: LiveWorldTracks) -> tuple[Array, Array]:
         boxes = self.boxes
-        errors = covariance(boxes.axes, boxes.noise + boxes.lasting)
+        errors = boxes.spreads
         # The filter starts at a stroll, and takes a few boxes to catch up with a fast thing.
         lags = (
             HASTE
@@ -224,6 +223,7 @@ def _measured(
         lasting=lasting,
         reach=nothing,
         revision=nothing,
+        mistakes=nothing,
         cut=nothing > 0,
         footprints=facing * sizes[:, :2, None] / 2,
         elevations=centres[:, 2] - station.ground.level(centres[:, :2]),

@@ -78,7 +78,9 @@ class CameraSensor:
         behind = edges_behind_others(own, angles.foot)[confirmed]
         angles, ids, classes = angles[confirmed], image.ids[rows], image.classes[rows]
         shapes = shapes_for([size_of(self._sizes, name) for name in classes])
-        self.pitch.observe(ids, angles, shapes.usual_heights, view.height)
+        # A foot behind a nearer box is too high in the image, as if by pitch.
+        shown = ~behind[:, 0]
+        self.pitch.observe(ids[shown], angles[shown], shapes.usual_heights[shown], view.height)
         # Where the border cuts a box, its width is the best that is left to go by.
         aspects = self.memory.aspects(ids)
         shapes.take_aspects(aspects * ~angles.whole)

@@ -21,8 +21,6 @@ DRIFT = 0.4
 """Metres a second by which it goes stale, although it is moved along with the track."""
 TAIL = 4.0
 """Student's degrees of freedom, by which a sensor that disagrees with the others loses weight."""
-SHARED_ERROR = 0.04
-"""Metres that no number of sensors removes: a body has no exact centre."""
 
 
 @dataclass
@@ -51,9 +49,13 @@ class Fusion:
         """Replace what a sensor has said."""
         self._held[sensor] = _Held(measured, stamp, observation)
 
-    def witnesses(self, ids: Array, without: str | None = None) -> Array:
+    def witnesses(self, ids: Array, without: str, *, lasers: bool = True) -> Array:
         """How many sensors, other than one, have each of these tracks."""
-        theirs = [held.measured.ids for name, held in self._held.items() if name != without]
+        theirs = [
+            held.measured.ids
+            for name, held in self._held.items()
+            if name != without and (lasers or held.observation.recognises)
+        ]
         known = np.sort(np.concatenate([ids[:0], *theirs]))
         return known.searchsorted(ids, side="right") - known.searchsorted(ids)
 
@@ -101,8 +103,7 @@ def _combined(each: Measurements, describes: Array) -> Measurements:
     def mean(vectors: Array) -> Array:
         return total((weights @ vectors[..., None])[..., 0])
 
-    spreads = covariance(each.axes, each.noise + each.lasting)
-    doubts = np.ones(len(each))
+    spreads, doubts = each.spreads, np.ones(len(each))
     for _ in range(2):
         information = inverses(spreads) / doubts[:, None, None]
         weights = inverses(total(information))[groups] @ information
@@ -117,19 +118,21 @@ def _combined(each: Measurements, describes: Array) -> Measurements:
     sharpest = each[np.lexsort((sharpness, groups))[ends - 1]]
     best = each[np.lexsort((sharpness, describes, groups))[ends - 1]]
 
-    def variances(own: Array) -> Array:
+    def shares(own: Array) -> Array:
         passed = weights @ covariance(each.axes, own * used[:, None]) @ weights.swapaxes(1, 2)
-        return variances_along(sharpest.axes, total(passed))
+        return variances_along(sharpest.axes[groups], passed)
 
-    lasting = variances(each.lasting) + SHARED_ERROR**2 * (ends - starts > 1)[:, None]
+    # Sensors may all be wrong in one way, as about a person's height, so their deviations add up.
+    lasting = np.square(total(np.sqrt(np.maximum(shares(each.lasting), 0.0))))
     narrowing = np.sqrt(np.minimum(lasting[:, :1] / sharpest.lasting[:, :1], 1.0))
     return dataclasses.replace(
         best,
         places=places,
         axes=sharpest.axes,
-        noise=variances(each.noise),
+        noise=total(shares(each.noise)),
         lasting=lasting,
         reach=sharpest.reach * narrowing,
         revision=mean(each.revision),
+        mistakes=mean(each.mistakes),
         cut=sharpest.cut & (narrowing > 0.7),
     )

@@ -14,14 +14,14 @@ from vot_tracking.world.legs import Figures, Segments, figures, segments
 from vot_tracking.world.live_tracks import LiveWorldTracks
 from vot_tracking.world.matching import candidates, log_densities, prediction_spreads
 from vot_tracking.world.measurements import Company, Measurements
-from vot_tracking.world.plane import axes_along, covariance, lengths, squared_distances, units
+from vot_tracking.world.plane import axes_along, lengths, squared_distances, units
 
 LONGEST = 1.2
 """Metres. A longer thing shows no legs and no body."""
 FLOOR = 0.02
 """Metres above the ground below which a beam has met the floor."""
 LASTING_ERROR = 0.05
-NOBODY = 0.012
+NOBODY = 0.003
 """Per m²: a figure must be likelier than this, since the beams may miss a person altogether."""
 SURE, SAME_PERSON = 0.75, 0.4
 """The share of the likelihood that must lie within so many metres of the best figure."""
@@ -36,8 +36,10 @@ FIXTURE, FIXTURE_UNLIKELY = 0.5, 0.003
 HABIT = 0.1
 """How much a track's own prediction counts beside another sensor's word, so that a wrong figure
 can lose its grip."""
-STANCE, STEP = (0.2, 0.08), 0.2
+STANCE, STEP = (0.2, 0.06), 0.2
 """Metres between someone's legs with its deviation, and what each m/s adds to that."""
+HIDDEN = 0.05
+"""Per m²: how likely someone is to stand behind a figure, unseen, when judging a choice."""
 CLEAR_WIDTH = 0.45
 """Metres to each side and beyond that the beams must pass, for a place to be empty."""
 
@@ -120,7 +122,8 @@ class LaserObservation:
         shapes, (fixtures, fixed) = figures(self.found), sensor.fixtures(self.found, self.stamp)
         rows, columns = _choose(shapes, *_likelihoods(tracks, shapes, others, fixed))
 
-        tracks, shapes = tracks[rows], shapes[columns]
+        tracks = tracks[rows]
+        tracks.mistakes, shapes = _mistakes(tracks, shapes, columns, others), shapes[columns]
         claimed = np.isin(np.arange(len(self.found)), shapes.parts)
         sensor.remember(self.found, fixtures, claimed, self.stamp)
         sensor.gripped |= dict.fromkeys(tracks.ids.tolist(), self.stamp)
@@ -158,10 +161,7 @@ def _likelihoods(
     witness = rows_of(others.ids, tracks.ids)
     aided, theirs = witness >= 0, others[witness[witness >= 0]]
     places, wide = tracks.places.copy(), spreads.copy()
-    places[aided], wide[aided] = (
-        theirs.places,
-        covariance(theirs.axes, theirs.noise + theirs.lasting),
-    )
+    places[aided], wide[aided] = theirs.places, theirs.spreads
     rows, columns, fits = candidates(places, wide, shapes.centres, errors)
     centres, errors, aided = shapes.centres[columns], errors[columns], aided[rows]
     own = np.exp(log_densities(centres - tracks.places[rows], spreads[rows] + errors))
@@ -197,3 +197,24 @@ def _choose(shapes: Figures, rows: Array, columns: Array, weights: Array) -> tup
         if free @ near >= SURE * (free.sum() + NOBODY):
             chosen[row], used[shapes.parts[column]] = column, True
     return np.array([*chosen], dtype=np.intp), np.array([*chosen.values()], dtype=np.intp)
+
+
+def _mistakes(
+    tracks: LiveWorldTracks, shapes: Figures, chosen: Array, others: Measurements
+) -> Array:
+    """How far off each track may be, because its figure is furniture. Furniture does not move.
+
+    Only the other sensors' word counts here: a track that has a wrong figure predicts it well.
+    """
+    witness = rows_of(others.ids, tracks.ids)
+    theirs, taken = others[witness[witness >= 0]], shapes.centres[chosen[witness >= 0]]
+    errors = shapes.variances[:, None, None] * np.eye(2)
+    rows, columns, fits = candidates(theirs.places, theirs.spreads, shapes.centres, errors)
+    weights = shapes.weights[columns] * np.exp(fits)
+    same = lengths(shapes.centres[columns] - taken[rows]) <= SAME_PERSON
+    right, every = (np.bincount(rows, part, len(theirs)) for part in (weights * same, weights))
+    elsewhere = np.square(lengths(taken - theirs.places)) + theirs.lasting[:, 0]
+    deviations = np.sqrt((1 - right / (every + HIDDEN)) * elsewhere)
+    mistakes = tracks.mistakes.copy()
+    mistakes[witness >= 0] = deviations[:, None] * theirs.axes[:, 0]
+    return mistakes * ~tracks.moving[:, None]

@@ -11,10 +11,12 @@ from vot_tracking.tracking.assignment import assign
 from vot_tracking.tracking.classes import may_be_one
 from vot_tracking.tracking.ids import Ids
 from vot_tracking.world.camera import CameraObservation
+from vot_tracking.world.crossing import Crossing
 from vot_tracking.world.live_tracks import LiveWorldTracks
-from vot_tracking.world.matching import FRESH, candidates, log_densities, prediction_spreads
+from vot_tracking.world.matching import FRESH, log_densities
 from vot_tracking.world.measurements import Company, Measurements
-from vot_tracking.world.plane import covariance, lengths
+from vot_tracking.world.placing import on_the_ground
+from vot_tracking.world.plane import lengths
 from vot_tracking.world.recognition import recognise
 
 MISALIGNMENT = 0.025
@@ -22,10 +24,14 @@ MISALIGNMENT = 0.025
 NEWCOMER, LEEWAY = -2.5, 3.0
 """The log density, per m², below which a box is someone whom no track has. A vague box may
 fall short of its own best fit by the second."""
-LOYALTY = 1.2
+LOYALTY = 0.5
 """Added to that of the track that the box has had so far."""
+UNPROVEN, PROOF = 1.5, 4
+"""Taken off that of a track that is disputed, or has fewer hits than the second."""
 ALONE = 1.0
 """The gain of keeping a track that no other sensor has, and which so always fits its boxes."""
+OVERRULING = 0.01
+"""That of keeping one which a laser has, and puts elsewhere: it may have taken a post for legs."""
 
 
 class Links:
@@ -56,11 +62,12 @@ class Links:
                 self._world[old] = self._world[new]
         self._world = {key: self._world[key] for key in alive.tolist() if key in self._world}
 
-    def resolve(self, tracks: LiveWorldTracks, measured: Measurements, company: Company) -> Array:
-        """The world id of each measurement, whose own are the image tracks'."""
-        linked = rows_of(tracks.ids, self.world_ids(measured.ids))
-        witnessed = company.witnesses(tracks.ids) > 0
-        rows = _assign(tracks, measured, linked, witnessed)
+    def resolve(self, crossing: Crossing, company: Company) -> Measurements:
+        """The boxes under their world ids, in place of the image tracks'."""
+        tracks, witnessed = crossing.tracks, company.witnesses(crossing.tracks.ids) > 0
+        linked = rows_of(tracks.ids, self.world_ids(crossing.measured.ids))
+        rows = _assign(crossing, linked, witnessed)
+        measured = crossing.settled(rows)
         ids = np.append(tracks.ids, 0)[rows]
 
         remembered = (tracks.unseen > FRESH) & ~np.isin(tracks.ids, ids)
@@ -75,17 +82,13 @@ class Links:
         taken = set(ids.tolist())
         self._world = {key: value for key, value in self._world.items() if value not in taken}
         self._world.update(zip(measured.ids.tolist(), ids.tolist(), strict=True))
-        return ids
+        return dataclasses.replace(measured, ids=ids)
 
 
-def _assign(
-    tracks: LiveWorldTracks, measured: Measurements, linked: Array, witnessed: Array
-) -> Array:
-    """The row of each measurement's track, or -1."""
-    errors = covariance(measured.axes, measured.noise + measured.lasting)
-    rows, columns, fits = candidates(
-        tracks.places, prediction_spreads(tracks), measured.places, errors
-    )
+def _assign(crossing: Crossing, linked: Array, witnessed: Array) -> Array:
+    """The row of each box's track, or -1."""
+    tracks, measured = crossing.tracks, crossing.measured
+    rows, columns, fits = crossing.candidates()
     before = linked[columns]
     alone = (linked >= 0) & ~np.append(witnessed, False)[linked]
     own, names = tracks.classes[rows], measured.classes[columns]
@@ -97,13 +100,16 @@ def _assign(
         | (tracks.ids[rows] < tracks.ids[before])
         | (tracks.hits[rows] > tracks.hits[before])
     )
-    least = np.minimum(NEWCOMER, log_densities(0 * measured.places, errors) - LEEWAY)
-    gains = fits - least[columns] + LOYALTY * (rows == before)
+    least = np.minimum(NEWCOMER, log_densities(0 * measured.places, measured.spreads) - LEEWAY)
+    unproven = tracks.disputed | (tracks.hits < PROOF)
+    gains = fits - least[columns] + LOYALTY * (rows == before) - UNPROVEN * unproven[rows]
     good = (possible | (rows == before)) & (gains > 0) & ~(alone[columns] & (rows == before))
+    held = (linked >= 0) & ~np.append(crossing.described, False)[linked]
+    held[columns[good & (rows == before)]] = False
     rows, columns = assign(
-        np.append(rows[good], linked[alone]),
-        np.append(columns[good], alone.nonzero()[0]),
-        np.append(gains[good], np.full(np.count_nonzero(alone), ALONE)),
+        np.append(rows[good], linked[held]),
+        np.append(columns[good], held.nonzero()[0]),
+        np.append(gains[good], np.where(alone[held], ALONE, OVERRULING)),
         (len(tracks), len(measured)),
     )
     found = np.full(len(measured), -1)
@@ -139,7 +145,9 @@ class LinkedObservation:
             self.alive,
             {new: old for new, old in self.renamed.items() if new not in company.doubles},
         )
-        return dataclasses.replace(measured, ids=self.links.resolve(tracks, measured, company))
+        grounded = on_the_ground(self.frame.evidence, measured, self.frame.view)
+        described = company.detectors(tracks.ids) > 0
+        return self.links.resolve(Crossing(tracks, described, measured, grounded), company)
 
     def faces(self, tracks: LiveWorldTracks) -> Array:
         """As the camera alone."""

@@ -38,6 +38,8 @@ class LiveWorldTracks(Rows):
     """(N, 2, 2): the filter's covariance of the predicted place."""
     lasting: Array
     """(N, 2, 2): the covariance of the error that the filter does not know of."""
+    mistakes: Array
+    """(N, 2): see `Measurements.mistakes`."""
     spread: Array
     """(N, 2, 2): the whole covariance of the place when it was last measured."""
     nearest: Array
@@ -84,7 +86,8 @@ class LiveWorldTracks(Rows):
             noise=first.noise,
             doubt=covariance(first.axes, first.noise),
             lasting=covariance(first.axes, first.lasting),
-            spread=covariance(first.axes, first.lasting + first.noise),
+            mistakes=first.mistakes.copy(),
+            spread=first.spreads,
             nearest=first.places + first.reach,
             hits=np.ones(count),
             unseen=np.zeros(count),

@@ -8,6 +8,7 @@ import numpy as np
 
 from vot_tracking.arrays import Array, Rows, no_indices
 from vot_tracking.geometry.view import Station
+from vot_tracking.world.plane import covariance
 
 if TYPE_CHECKING:
     from vot_tracking.world.live_tracks import LiveWorldTracks
@@ -33,6 +34,9 @@ class Measurements(Rows):
     """(N, 2): from the place to the nearest one that is still plausible."""
     revision: Array
     """(N, 2): how far the place has moved because the sensor has learnt, and not the target."""
+    mistakes: Array
+    """(N, 2): a further deviation, since it may be something else that the sensor has measured.
+    That makes the place less sure, and the measurement no less sharp."""
     cut: Array
     """(N, 2): along which of `axes` the sensor sees only a part, whose error comes and goes."""
     footprints: Array
@@ -43,6 +47,11 @@ class Measurements(Rows):
     """(N, 3): length, width and height."""
     headings: Array
     """NaN where the sensor does not tell."""
+
+    @property
+    def spreads(self) -> Array:
+        """(N, 2, 2): the covariance of the whole error."""
+        return covariance(self.axes, self.noise + self.lasting)
 
     @classmethod
     def sharp(
@@ -56,7 +65,7 @@ class Measurements(Rows):
         like: "LiveWorldTracks",
     ) -> "Measurements":
         """Of places alone, with the rest as the tracks have it."""
-        kept = ("classes", "scores", "footprints", "elevations", "sizes")
+        kept = ("classes", "scores", "footprints", "elevations", "sizes", "mistakes")
         return cls(
             ids=ids,
             places=places,
@@ -74,7 +83,7 @@ class Measurements(Rows):
     def none(cls) -> "Measurements":
         """Of no track."""
         vectors = dict.fromkeys(
-            ("places", "noise", "lasting", "reach", "revision"), np.zeros((0, 2))
+            ("places", "noise", "lasting", "reach", "revision", "mistakes"), np.zeros((0, 2))
         )
         return cls(
             ids=no_indices(),
@@ -96,6 +105,8 @@ class Company:
 
     witnesses: Callable[[Array], Array]
     """How many of them have each of these ids."""
+    detectors: Callable[[Array], Array]
+    """The same, without those that do not know what they see."""
     measured: Callable[["LiveWorldTracks"], Measurements]
     """What they say together of these tracks."""
     doubles: list[int]

@@ -1,5 +1,6 @@
 """From all the hypotheses about a box to one place, with what is unsure about it."""
 
+import dataclasses
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,9 @@ from vot_tracking.boxes import BOTTOM, LEFT, RIGHT, TOP
 from vot_tracking.geometry.view import View
 from vot_tracking.world.footprint import footprint
 from vot_tracking.world.measurements import Measurements
-from vot_tracking.world.plane import axes_along, out_of
-from vot_tracking.world.ranging import ALOFT, HIDDEN, Hypotheses
-from vot_tracking.world.size_belief import SizeBeliefs
+from vot_tracking.world.plane import axes_along, into, lengths, out_of
+from vot_tracking.world.ranging import ALOFT, HIDDEN, LEVEL, Hypotheses
+from vot_tracking.world.size_belief import SizeBeliefs, normalised
 from vot_tracking.world.weighing import Evidence, weigh
 
 CORE, TAIL = 0.2, 0.04
@@ -27,6 +28,8 @@ SIDEWAYS_NOISE = 0.033
 """Box heights: the error of a box's centre that changes from frame to frame."""
 OFF_CENTRE, GUESSED, CUT_ERROR = 0.04, 0.15, 0.03
 """Its lasting error: shares of the width and of whatever had to be guessed, and metres if cut."""
+INSET_ERROR = 0.3
+"""Of the way from a thing's near face to its centre."""
 UNKNOWN_DEPTH = 0.25
 """Widths: the error of taking a thing of unknown class to be at its foot."""
 
@@ -82,10 +85,34 @@ def place(
         lasting=_columns(along, np.square(across) + np.square(error_floor * height)),
         reach=np.minimum(face.nearest - face.mean, 0.0)[:, None] * angles.direction,
         revision=revision[:, None] * angles.direction,
+        mistakes=0 * angles.direction,
         cut=_columns(cut_side | cut[:, BOTTOM] | (cut[:, TOP] & hidden), cut_side),
         footprints=axes * _columns(depth, breadth)[..., None] / 2,
         elevations=lift + height / 2,
         sizes=_columns(length, width, height),
+    )
+
+
+def on_the_ground(evidence: Evidence, measured: Measurements, view: View) -> Measurements:
+    """The same boxes, were their lower edges feet on level ground.
+
+    The nearest plausible places stay, since that may yet be wrong.
+    """
+    hypotheses, shapes = evidence.hypotheses, evidence.shapes
+    level = Hypotheses(*(values[:, LEVEL, None] for values in vars(hypotheses).values()))
+    face = _summarise(level, normalised(level.log_likelihood + shapes.log_priors[:, None]))
+    inset = lengths(measured.footprints[:, 0]) * ~np.isnan(shapes.usual_heights)
+    offsets = into(measured.axes, measured.places - view.eye)
+    offsets[:, 0] = face.mean + inset
+    places = view.eye + out_of(measured.axes, offsets)
+    nearest = into(measured.axes, measured.places + measured.reach - places)[:, :1]
+    return dataclasses.replace(
+        measured,
+        places=places,
+        noise=_columns(face.noise + 1e-6, measured.noise[:, 1]),
+        lasting=_columns(face.lasting + np.square(INSET_ERROR * inset), measured.lasting[:, 1]),
+        reach=np.minimum(nearest, 0.0) * measured.axes[:, 0],
+        revision=0 * measured.revision,
     )
 
 

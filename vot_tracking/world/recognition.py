@@ -5,7 +5,7 @@ import numpy as np
 from vot_tracking.arrays import Array
 from vot_tracking.world.live_tracks import LiveWorldTracks
 from vot_tracking.world.measurements import Measurements
-from vot_tracking.world.plane import covariance, determinants, squared_distances
+from vot_tracking.world.plane import determinants, squared_distances
 
 STANDING_DRIFT, MOVING_DRIFT = (0.15, 0.02), (0.2, 0.35)
 """How far a target may be from its prediction: metres, and metres more for each second unseen."""
@@ -26,7 +26,7 @@ def expected_spreads(tracks: LiveWorldTracks) -> Array:
 
 def densities(tracks: LiveWorldTracks, measured: Measurements) -> Array:
     """(tracks, measurements): how likely each track is to be measured at each place, per m²."""
-    errors = covariance(measured.axes, measured.lasting + measured.noise)
+    errors = measured.spreads
     S = expected_spreads(tracks)[:, None] + errors
     distances = squared_distances(measured.places - tracks.places[:, None], S)
     return np.exp(-distances / 2) / (2 * np.pi * np.sqrt(determinants(S)))

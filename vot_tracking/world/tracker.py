@@ -82,6 +82,7 @@ class WorldTracker:
             tracks = dataclasses.replace(tracks, places=tracks.places - lag * tracks.velocities)
         company = Company(
             partial(self._fusion.witnesses, without=name),
+            partial(self._fusion.witnesses, without=name, lasers=False),
             partial(self._fusion.fused, without=name),
             doubles,
         )
@@ -164,6 +165,7 @@ class WorldTracker:
         tracks.sizes[rows] += share[:, None] * (measured.sizes - before.sizes)
         share = -np.expm1(-before.unseen / AVERAGING_TIME)
         tracks.elevations[rows] += share * (measured.elevations - before.elevations)
+        tracks.mistakes[rows] = measured.mistakes
         tracks.at_side[rows] = measured.cut[:, 1]
         tracks.studied[rows] |= ~measured.cut[:, 1]
         # A part of a thing says little of the ground that the whole covers.
@@ -181,7 +183,7 @@ class WorldTracker:
     def _report(self, ground: Ground, dt: float) -> WorldTracks:
         tracks = self.tracks
         P = self._filters.read(tracks)
-        P[:, :2, :2] += tracks.lasting
+        P[:, :2, :2] += tracks.lasting + tracks.mistakes[:, :, None] * tracks.mistakes[:, None]
         eyes, eye_velocities = self._eyes.of(tracks.sensors)
         offsets, relative = tracks.places - eyes, tracks.velocities - eye_velocities
         range_error = variances_along(units(offsets)[:, None], tracks.lasting)[:, 0]
