@@ -58,7 +58,8 @@ def row(name: str, values: dict[str, Any]) -> list[object]:
     """Track the video with these parameters."""
     folder = data_folder() / "mot15" / "PETS09-S2L1"
     pipeline, times = Pipeline(values), []
-    pipeline.detection.detect = timed(pipeline.detection.detect, times)
+    detector = pipeline.detection.detector
+    detector.detect, detector.concurrent = timed(detector.detect, times), False
     results = [
         (frame.number, result.tracks)
         for frame, result in pipeline.run(VideoSource(folder / "vtest.avi", 7))
@@ -99,7 +100,7 @@ def main() -> None:
             "onnx.classes": "person",
             "onnx.threads": 1,
         }
-        cases += [("`onnx`, OpenCV", {**onnx, "onnx.runtime": "opencv"}), ("`onnx`", onnx | als)]
+        cases += [("`onnx`, OpenCV", {**onnx, "onnx.runtime": "opencv"}), ("`onnx`", onnx)]
     print_table("PETS09-S2L1", HEADER, (row(*case) for case in cases))
     times: list[float] = []
     detect = timed(mog2(), times)
