@@ -1,5 +1,7 @@
 """Running one node as a process, until Ctrl-C."""
 
+import contextlib
+import ctypes
 import gc
 import signal
 import traceback
@@ -16,10 +18,14 @@ from vot_tracking.errors import VotError
 from vot_tracking.interruption import stop_request
 from vot_tracking.ros.managed_node import ManagedNode
 
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
+"""From glibc's malloc.h."""
+
 
 def run_node(make: Callable[[], ManagedNode[Any]]) -> int:
     """Build and spin a node; return the exit status."""
     cv2.setNumThreads(1)
+    _keep_freed_memory()
     # ros2 launch follows the terminal's Ctrl-C with its own, which must not cut the exit short.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with stop_request() as stop:
@@ -41,6 +47,14 @@ def run_node(make: Callable[[], ManagedNode[Any]]) -> int:
         finally:
             rclpy.try_shutdown()
     return 0
+
+
+def _keep_freed_memory() -> None:
+    """Else glibc gives back each image's memory, and getting it anew takes longer than tracking."""
+    with contextlib.suppress(OSError, AttributeError):
+        glibc = ctypes.CDLL("libc.so.6")
+        glibc.mallopt(M_MMAP_THRESHOLD, 32 << 20)
+        glibc.mallopt(M_TRIM_THRESHOLD, 128 << 20)
 
 
 def _spin(node: ManagedNode[Any], stopped: Callable[[], bool]) -> None:
