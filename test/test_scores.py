@@ -1,14 +1,17 @@
 """A quick hold on the benchmark's scores, where the data is present."""
 
+import numpy as np
 import pytest
 
 from benchmarks import metres
+from benchmarks.fitting import covariance
 from benchmarks.peers import ours
 from benchmarks.sequences import load_row
 from vot_tracking.evaluation.scoring import score_sequence, summarise
 from vot_tracking.io.inputs import open_input
 from vot_tracking.io.mot import read_mot
 from vot_tracking.pipeline import Pipeline
+from vot_tracking.tracking import uncertainty
 
 
 @pytest.fixture
@@ -24,6 +27,19 @@ def test_hota_and_coverage_hold(scoring, dataset, stride, hota):
     score = summarise([item.score(ours(item.rate)) for item in load_row(dataset, stride)])
     assert score.hota > hota
     assert 90 <= score.coverage <= 98
+
+
+def test_the_fit_raises_the_filters_variances_until_they_cover(scoring):
+    samples = covariance.gather(load_row("mot15", 3)[0])
+    raised = uncertainty.raised(
+        samples.variances, samples.floors, samples.clues, covariance.fit(samples)
+    )
+    before, after = (
+        (np.square(samples.errors) / variances).sum(axis=2) < 5.991
+        for variances in (samples.variances, raised)
+    )
+    assert before[:, 0].mean() < 0.88
+    assert after.mean(axis=0) == pytest.approx(covariance.INSIDE, abs=0.025)
 
 
 def test_the_papers_video_holds_its_hota(scoring, data):

@@ -39,15 +39,20 @@ class Samples(Rows):
 def gather(run: Sequence) -> Samples:
     """Track one sequence."""
     given: dict[tuple[float, int], Any] = {}
-    tracker = ours(run.rate)
-    with mock.patch.object(uncertainty, "published", wraps=uncertainty.published) as spy:
+    tracker, published, latest = ours(run.rate), uncertainty.published, list[Array]()
 
-        def update(boxes: Array, scores: Array, stamp: float) -> Tracks:
-            tracks = tracker(boxes, scores, stamp)
-            for track, *arguments in zip(tracks.ids.tolist(), *spy.call_args.args, strict=True):
-                given[stamp, track] = arguments
-            return tracks
+    def spy(*arguments: Array) -> Array:
+        # Copies, since the caller writes the result over the variances.
+        latest[:] = map(np.copy, arguments)
+        return published(*arguments)
 
+    def update(boxes: Array, scores: Array, stamp: float) -> Tracks:
+        tracks = tracker(boxes, scores, stamp)
+        for track, *arguments in zip(tracks.ids.tolist(), *latest, strict=True):
+            given[stamp, track] = arguments
+        return tracks
+
+    with mock.patch.object(uncertainty, "published", spy):
         matches = score_sequence(run.labels, run.results(update), run.full_rate).matches
     known = np.isfinite(matches.velocity_errors[:, 0]).nonzero()[0]
     rows = known[np.linspace(0, len(known) - 1, SAMPLES).astype(int)]

@@ -165,3 +165,9 @@ def test_a_cut_edge_that_strays_from_the_border_for_a_frame_stays_cut():
         world = step(stage, robot, dataclasses.replace(found, boxes=short), frame / 15).world
         nearest.append(world.positions[0, 0] + world.reaches[0, 0])
     assert max(nearest) < nearest[0] + 0.01
+
+
+@pytest.mark.parametrize("seed", [5078, 5186])
+def test_a_low_camera_keeps_clear_of_a_seated_back_that_overhangs_the_feet(seed):
+    _, gap, _ = approach.drive_at(seed)
+    assert gap > 0.05

@@ -11,17 +11,17 @@ from vot_tracking.boxes import CX, CY, HEIGHT, SIZE
 from vot_tracking.tracking.live_tracks import LiveTracks
 
 WEIGHTS = {
-    "constant": (-1.19, 2.53),
-    "weak track": (1.45, 0.9),
-    "low score": (1.18, 0.01),
-    "overlap": (0.77, 0.17),
-    "few pixels": (0.81, 0.15),
-    "unusual size": (1.02, 1.25),
-    "cut edge": (1.47, -0.12),
-    "speed": (0.97, 2.2),
-    "filter's doubt": (-0.07, 0.71),
-    "detector's jitter": (0.74, -0.41),
-    "vertical": (0.24, -0.99),
+    "constant": (-0.96, 2.51),
+    "weak track": (1.84, 1.1),
+    "low score": (1.29, 0.06),
+    "overlap": (0.62, -0.05),
+    "few pixels": (0.76, 0.08),
+    "unusual size": (1.04, 1.16),
+    "cut edge": (1.34, -0.14),
+    "speed": (0.89, 2.26),
+    "filter's doubt": (-0.13, 0.74),
+    "detector's jitter": (0.78, -0.39),
+    "vertical": (0.25, -0.92),
 }
 """Of each clue, for position and velocity. `benchmarks/run fitting` prints them."""
 SMALL_BOX = 150.0

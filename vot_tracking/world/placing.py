@@ -24,6 +24,9 @@ NEAR_MARGIN = 1.5
 MOST_NOISE, MOST_SPREAD = 0.25, 0.6
 """Relative errors of one hypothesis beyond which its linearisation means nothing."""
 PROBABLY_HIDDEN = 0.3
+OVERHANG, PERHAPS_SEATED = 0.25, 0.2
+"""Metres by which the back or the knees of someone who sits may be nearer than all that their
+box allows, and the share of short hypotheses from which that counts in full."""
 SIDEWAYS_NOISE = 0.033
 """Box heights: the error of a box's centre that changes from frame to frame."""
 OFF_CENTRE, GUESSED, CUT_ERROR = 0.04, 0.15, 0.03
@@ -71,6 +74,10 @@ def place(
     length, width, depth = np.where(known, (length, width, 2 * inset), breadth)
     along = face.lasting + np.square(inset_error) + np.square(UNKNOWN_DEPTH * visible * ~known)
 
+    # Only so near that the head is cut do a few hand's breadths matter.
+    short = (weights.sum(axis=1) * (shapes.heights < 0.9 * shapes.usual_heights[:, None])).sum(1)
+    nearest = face.nearest - OVERHANG * np.minimum(short / PERHAPS_SEATED, 1.0) * cut[:, TOP]
+
     axes = axes_along(angles.direction)
     lift = by_footing[:, ALOFT] * np.maximum(view.height + angles.foot * face.mean, 0.0)
     return Measurements(
@@ -83,7 +90,7 @@ def place(
         axes=axes,
         noise=_columns(face.noise + 1e-6, np.square(SIDEWAYS_NOISE * height)),
         lasting=_columns(along, np.square(across) + np.square(error_floor * height)),
-        reach=np.minimum(face.nearest - face.mean, 0.0)[:, None] * angles.direction,
+        reach=np.minimum(nearest - face.mean, 0.0)[:, None] * angles.direction,
         revision=revision[:, None] * angles.direction,
         mistakes=0 * angles.direction,
         cut=_columns(cut_side | cut[:, BOTTOM] | (cut[:, TOP] & hidden), cut_side),
