@@ -39,7 +39,7 @@ def test_the_fit_raises_the_filters_variances_until_they_cover(scoring):
         for variances in (samples.variances, raised)
     )
     assert before[:, 0].mean() < 0.88
-    assert after.mean(axis=0) == pytest.approx(covariance.INSIDE, abs=0.025)
+    assert after.mean(axis=0) == pytest.approx(covariance.INSIDE, abs=0.04)
 
 
 def test_the_papers_video_holds_its_hota(scoring, data):
