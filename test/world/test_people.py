@@ -167,7 +167,7 @@ def test_a_cut_edge_that_strays_from_the_border_for_a_frame_stays_cut():
     assert max(nearest) < nearest[0] + 0.01
 
 
-@pytest.mark.parametrize("seed", [5078, 5186])
+@pytest.mark.parametrize("seed", [5078, 5186, 9126])
 def test_a_low_camera_keeps_clear_of_a_seated_back_that_overhangs_the_feet(seed):
     _, gap, _ = approach.drive_at(seed)
     assert gap > 0.05

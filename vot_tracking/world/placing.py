@@ -24,7 +24,7 @@ NEAR_MARGIN = 1.5
 MOST_NOISE, MOST_SPREAD = 0.25, 0.6
 """Relative errors of one hypothesis beyond which its linearisation means nothing."""
 PROBABLY_HIDDEN = 0.3
-OVERHANG, PERHAPS_SEATED = 0.25, 0.2
+OVERHANG, PERHAPS_SEATED = 0.4, 0.2
 """Metres by which the back or the knees of someone who sits may be nearer than all that their
 box allows, and the share of short hypotheses from which that counts in full."""
 SIDEWAYS_NOISE = 0.033
