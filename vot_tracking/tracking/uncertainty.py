@@ -11,17 +11,17 @@ from vot_tracking.boxes import CX, CY, HEIGHT, SIZE
 from vot_tracking.tracking.live_tracks import LiveTracks
 
 WEIGHTS = {
-    "constant": (-0.96, 2.51),
-    "weak track": (1.84, 1.1),
-    "low score": (1.29, 0.06),
-    "overlap": (0.62, -0.05),
-    "few pixels": (0.76, 0.08),
-    "unusual size": (1.04, 1.16),
-    "cut edge": (1.34, -0.14),
-    "speed": (0.89, 2.26),
-    "filter's doubt": (-0.13, 0.74),
-    "detector's jitter": (0.78, -0.39),
-    "vertical": (0.25, -0.92),
+    "constant": (-0.94, 2.52),
+    "weak track": (1.73, 0.86),
+    "low score": (1.39, 0.02),
+    "overlap": (0.7, 0.18),
+    "few pixels": (0.78, 0.16),
+    "unusual size": (0.99, 1.22),
+    "cut edge": (1.35, -0.12),
+    "speed": (0.95, 2.2),
+    "filter's doubt": (-0.16, 0.71),
+    "detector's jitter": (0.78, -0.42),
+    "vertical": (0.21, -0.99),
 }
 """Of each clue, for position and velocity. `benchmarks/run fitting` prints them."""
 SMALL_BOX = 150.0
