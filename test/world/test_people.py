@@ -171,3 +171,17 @@ def test_a_cut_edge_that_strays_from_the_border_for_a_frame_stays_cut():
 def test_a_low_camera_keeps_clear_of_a_seated_back_that_overhangs_the_feet(seed):
     _, gap, _ = approach.drive_at(seed)
     assert gap > 0.05
+
+
+def test_corrections_of_range_do_not_feed_the_velocity(monkeypatch):
+    """Seen from close by, this person's box keeps touching the border and leaving it."""
+    frame, speeds = approach.Encounter.frame, []
+
+    def noting(scene, time):
+        world, marks = frame(scene, time)
+        speeds.extend(np.hypot(*world.velocities.T))
+        return world, marks
+
+    monkeypatch.setattr(approach.Encounter, "frame", noting)
+    assert approach.drive_at(20199)[1] > 0.1
+    assert max(speeds) < 2.5

@@ -10,7 +10,7 @@ import numpy as np
 
 from vot_tracking.arrays import TIME_SLACK, Array
 from vot_tracking.navigation.parameters import ObstacleParameters
-from vot_tracking.world.plane import axes_along, lengths, units, variances_along
+from vot_tracking.world.plane import axes_along, lengths, shortened, units, variances_along
 from vot_tracking.world.tracks import WorldTracks
 
 _ANGLES = np.arange(16) * np.pi / 8
@@ -62,7 +62,7 @@ def outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
     growth = lengths(growth)
 
     # Whatever is nearer and gives the same box is smaller by as much.
-    reaches = _shortened(world.reaches[rows], 2 * parameters.max_range)
+    reaches = shortened(world.reaches[rows], 2 * parameters.max_range)
     scales = np.maximum(1 - lengths(reaches) / (lengths(sights) + 1e-9), 0.5)[:, None]
     nearest = (
         extent(reaches)
@@ -72,11 +72,7 @@ def outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
 
     # What was predicted of an unseen walker's path has used up its sweep.
     ahead = np.maximum(parameters.horizon - world.unseen[rows], 0.0)
-    path = _shortened(world.courses[rows] * ahead[:, None], parameters.max_range)
+    path = shortened(world.courses[rows] * ahead[:, None], parameters.max_range)
     supports = np.maximum(footprint + growth, nearest) + np.maximum(extent(path), 0.0)
     free = lengths(offsets) - parameters.robot_radius
     return Outlines(places, normals, supports, np.maximum(free, footprint[:, TOWARDS] / 2))
-
-
-def _shortened(vectors: Array, most: float) -> Array:
-    return vectors * np.minimum(1.0, most / np.maximum(lengths(vectors), 1e-9))[:, None]

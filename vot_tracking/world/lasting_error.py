@@ -32,6 +32,7 @@ RETREAT_TIME = 0.4
 """Seconds that it takes to follow a whole box away."""
 BRAKING_TIME = 0.2
 """Seconds in which a target that stood loses any velocity that the measurements cannot check."""
+MOST_RESCALED = 0.3
 AVERAGING_TIME = 0.3
 """Seconds: about as long as the filter's memory."""
 
@@ -91,6 +92,20 @@ def reconcile(tracks: LiveWorldTracks, measured: Measurements) -> Reconciled:
         lasting=covariance(axes, old + share * (new - old)),
         nearest=_nearest(tracks, measured, np.maximum(gain, revealed), held),
     )
+
+
+def rescaling(tracks: LiveWorldTracks, shift: Array, eyes: Array, eye_velocities: Array) -> Array:
+    """What to add to the velocities, since the range has been revised by `shift`.
+
+    A range that was off by a share made the speed relative to the sensor off by that share. A shift
+    that only undoes the prediction is no such error, and would feed the velocity that caused it.
+    """
+    offsets = tracks.places - eyes
+    outwards = (shift * offsets).sum(axis=1)
+    predicted = (tracks.velocities * offsets).sum(axis=1) * tracks.unseen
+    outwards -= _limited(outwards, np.abs(predicted)) * (outwards * predicted < 0)
+    share = _limited(outwards / (np.square(lengths(offsets)) + 0.25), np.array(MOST_RESCALED))
+    return (share * (tracks.hits > 2))[:, None] * (tracks.velocities - eye_velocities)
 
 
 def _held(measured: Measurements, wanted: Array) -> tuple[Array, Array]:

@@ -66,3 +66,8 @@ def inverses(covariances: Array) -> Array:
     """Of symmetric matrices (N, 2, 2)."""
     signs = np.array([[1.0, -1], [-1, 1]])
     return signs * covariances[:, ::-1, ::-1] / determinants(covariances)[:, None, None]
+
+
+def shortened(vectors: Array, most: Array | float) -> Array:
+    """(N, 2), each no longer than `most`."""
+    return vectors * np.minimum(1.0, most / np.maximum(lengths(vectors), 1e-9))[:, None]

@@ -13,12 +13,12 @@ from vot_tracking.world import consensus
 from vot_tracking.world.eyes import Eyes
 from vot_tracking.world.fusion import Fusion
 from vot_tracking.world.headings import correct_headings, settle_headings
-from vot_tracking.world.lasting_error import AVERAGING_TIME, reconcile
+from vot_tracking.world.lasting_error import AVERAGING_TIME, reconcile, rescaling
 from vot_tracking.world.live_tracks import LiveWorldTracks
 from vot_tracking.world.measurements import Company, Measurements, Sighting
 from vot_tracking.world.parameters import WorldParameters
 from vot_tracking.world.place_filters import PlaceFilters
-from vot_tracking.world.plane import covariance, lengths, units, variances_along
+from vot_tracking.world.plane import covariance, lengths, shortened, units, variances_along
 from vot_tracking.world.tracks import WorldTracks
 
 SIZE_TIME, VELOCITY_TIME = 1.0, 0.7
@@ -145,14 +145,9 @@ class WorldTracker:
     def _correct(self, rows: Array, measured: Measurements) -> None:
         tracks, before = self.tracks, self.tracks[rows]
         reconciled = reconcile(before, measured)
-        # A range that was off by a share made the speed relative to the sensor off by that share.
-        eyes, eye_velocities = self._eyes.of(before.sensors)
-        offsets = before.places - eyes
-        share = (reconciled.shift * offsets).sum(axis=1) / (np.square(lengths(offsets)) + 0.25)
         shifts = np.zeros((2, len(tracks), 2))
         shifts[0, rows] = reconciled.shift
-        shifts[1, rows] = share.clip(-0.3, 0.3)[:, None] * (before.velocities - eye_velocities)
-        shifts[1, rows] *= before.hits[:, None] > 2
+        shifts[1, rows] = rescaling(before, reconciled.shift, *self._eyes.of(before.sensors))
         shifts[1, rows] += reconciled.braking
         self._filters.move(tracks, *shifts)
 
@@ -216,7 +211,7 @@ class WorldTracker:
             moving=tracks.moving.copy(),
             spreads=tracks.spread.copy(),
             footprints=tracks.footprints.copy(),
-            reaches=tracks.nearest - tracks.places,
+            reaches=shortened(tracks.nearest - tracks.places, lengths(offsets)),
         )
 
     def _note_motion(self, P: Array, speed_errors: Array, dt: float) -> Array:
