@@ -12,7 +12,7 @@ import numpy as np
 from vot_tracking.arrays import Array
 from vot_tracking.world.live_tracks import LiveWorldTracks
 from vot_tracking.world.measurements import Measurements
-from vot_tracking.world.plane import covariance, into, lengths, out_of, variances_along
+from vot_tracking.world.plane import covariance, into, lengths, out_of, units, variances_along
 
 STEADY = 1.5
 """The factor within which the lasting variance counts as the same."""
@@ -98,14 +98,17 @@ def rescaling(tracks: LiveWorldTracks, shift: Array, eyes: Array, eye_velocities
     """What to add to the velocities, since the range has been revised by `shift`.
 
     A range that was off by a share made the speed relative to the sensor off by that share. A shift
-    that only undoes the prediction is no such error, and would feed the velocity that caused it.
+    that only undoes the prediction is no such error: it shows that the velocity is too great.
     """
     offsets = tracks.places - eyes
-    outwards = (shift * offsets).sum(axis=1)
-    predicted = (tracks.velocities * offsets).sum(axis=1) * tracks.unseen
-    outwards -= _limited(outwards, np.abs(predicted)) * (outwards * predicted < 0)
-    share = _limited(outwards / (np.square(lengths(offsets)) + 0.25), np.array(MOST_RESCALED))
-    return (share * (tracks.hits > 2))[:, None] * (tracks.velocities - eye_velocities)
+    rays, distances = units(offsets), lengths(offsets)
+    outwards = (shift * rays).sum(axis=1)
+    predicted = (tracks.velocities * rays).sum(axis=1) * tracks.unseen
+    undoing = _limited(outwards, np.abs(predicted)) * (outwards * predicted < 0)
+    share = (outwards - undoing) * distances / (np.square(distances) + 0.25)
+    share = share.clip(-MOST_RESCALED, MOST_RESCALED) * (tracks.hits > 2)
+    slowing = undoing / np.maximum(tracks.unseen, AVERAGING_TIME)
+    return share[:, None] * (tracks.velocities - eye_velocities) + slowing[:, None] * rays
 
 
 def _held(measured: Measurements, wanted: Array) -> tuple[Array, Array]:
