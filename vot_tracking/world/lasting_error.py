@@ -26,6 +26,8 @@ TETHER = 2.0
 """A prediction is never held further off than the measurement and so many deviations."""
 GATE = 2.5
 """Standard deviations of the innovation beyond which it says nothing of the velocity."""
+SWERVE = 1.0
+"""The same for a cut box, in m/s off the prediction for each metre of a thing's length."""
 MOST_HELD = 1.2
 """Metres by which a cut box must lie beyond the nearest place before that gives way."""
 RETREAT_TIME = 0.4
@@ -81,7 +83,9 @@ def reconcile(tracks: LiveWorldTracks, measured: Measurements) -> Reconciled:
     doubted = np.maximum(
         revealed, np.maximum(unchecked, (1 - gain) * (measured.cut[:, 1] & tracks.studied)[:, None])
     )
-    motion = _limited((1 - doubted) * (innovation - revision - held), GATE * deviation)
+    swerve = np.where(measured.cut, SWERVE * np.maximum(tracks.sizes[:, :1], 1.0) * gap, np.inf)
+    most = np.minimum(GATE * deviation, swerve)
+    motion = _limited((1 - doubted) * (innovation - revision - held), most)
     braking = np.expm1(-gap / BRAKING_TIME) * unchecked**4
 
     share = gain * np.maximum(np.maximum(-np.expm1(-gap / AVERAGING_TIME), revealed), worse > 0)
