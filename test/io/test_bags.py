@@ -1,3 +1,4 @@
+import gc
 import importlib.util
 import itertools
 import shutil
@@ -228,6 +229,7 @@ def test_a_compressed_file_is_unpacked_once_and_its_copy_removed(tmp_path, frame
     monkeypatch.setattr(shutil, "copyfileobj", lambda a, b: (copies.append(b.name), copy(a, b)))
     assert len(list(open_input(file).frames())) == 3
     assert len(copies) == 1
+    gc.collect()
     assert not Path(copies[0]).exists()
 
 
