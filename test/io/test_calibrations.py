@@ -71,3 +71,19 @@ def test_a_misspelt_key_of_a_pose(tmp_path):
     path.write_text("frame_ide: map\ntranslation: [0, 0, 1]\nrotation_xyzw: [0, 0, 0, 1]")
     with pytest.raises(InputError, match="frame_ide is unknown"):
         read_pose_file(path)
+
+
+def test_opencvs_xml_is_read_and_a_cut_one_refused(tmp_path):
+    storage = cv2.FileStorage(str(path := tmp_path / "camera.xml"), cv2.FILE_STORAGE_WRITE)
+    storage.write("calibration_time", "Mon Jan 1 12:00:00 2024")
+    storage.write("image_width", 640)
+    storage.write("image_height", 480)
+    storage.write("fisheye_model", 1)
+    storage.write("camera_matrix", np.reshape(K, (3, 3)))
+    storage.write("distortion_coefficients", np.array([D]))
+    storage.release()
+    found = read_calibration_file(path)
+    assert (found.image_size, found.model, found.K, found.D) == ((640, 480), "equidistant", K, D)
+    path.write_text(path.read_text()[:-30])
+    with pytest.raises(InputError, match="not valid XML"):
+        read_calibration_file(path)

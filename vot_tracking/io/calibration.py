@@ -11,7 +11,7 @@ import numpy as np
 from vot_tracking.errors import InputError
 from vot_tracking.geometry.camera import COEFFICIENTS, Calibration, Camera
 from vot_tracking.geometry.transforms import Transform
-from vot_tracking.io.text import read_yaml
+from vot_tracking.io.text import read_xml, read_yaml
 
 KEYS = {
     "image_width": ("width", "cameraWidth"),
@@ -45,7 +45,7 @@ _TELLING = re.compile("dist|coeff|model|fisheye")
 
 def read_calibration_file(path: Path) -> Calibration:
     """One camera's. What might change its meaning is never passed over."""
-    content = read_yaml(path)
+    content = read_xml(path) if path.suffix.lower() == ".xml" else read_yaml(path)
     try:
         if cameras := [key for key in content if re.fullmatch(r"cam\d+", str(key))]:
             if len(cameras) > 1 or not isinstance(content[cameras[0]], dict):

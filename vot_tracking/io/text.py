@@ -4,6 +4,7 @@ import codecs
 import re
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import yaml
 
@@ -43,6 +44,21 @@ class _StrictLoader(yaml.SafeLoader):
                 raise yaml.MarkedYAMLError(None, None, f"{name} is given twice", key.start_mark)
             seen.add(name)
         return super().construct_mapping(node, deep)
+
+
+def read_xml(path: Path) -> dict[Any, Any]:
+    """The same mapping as `read_yaml` gives, from the XML of OpenCV's FileStorage."""
+
+    def content(element: ElementTree.Element) -> Any:
+        if len(element):
+            return {child.tag: content(child) for child in element}
+        words = [word.strip('"') for word in (element.text or "").split()]
+        return words[0] if len(words) == 1 else words
+
+    try:
+        return {child.tag: content(child) for child in ElementTree.XML(read_text(path).strip())}
+    except ElementTree.ParseError as error:
+        raise InputError(f"{path}: not valid XML: {error}") from error
 
 
 def read_yaml(path: Path) -> dict[Any, Any]:
