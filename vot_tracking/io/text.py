@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
+from xml.etree import ElementTree as ET
 
 import yaml
 
@@ -49,15 +49,15 @@ class _StrictLoader(yaml.SafeLoader):
 def read_xml(path: Path) -> dict[Any, Any]:
     """The same mapping as `read_yaml` gives, from the XML of OpenCV's FileStorage."""
 
-    def content(element: ElementTree.Element) -> Any:
+    def content(element: ET.Element) -> Any:
         if len(element):
             return {child.tag: content(child) for child in element}
         words = [word.strip('"') for word in (element.text or "").split()]
         return words[0] if len(words) == 1 else words
 
     try:
-        return {child.tag: content(child) for child in ElementTree.XML(read_text(path).strip())}
-    except ElementTree.ParseError as error:
+        return {child.tag: content(child) for child in ET.XML(read_text(path).strip())}
+    except ET.ParseError as error:
         raise InputError(f"{path}: not valid XML: {error}") from error
 
 
