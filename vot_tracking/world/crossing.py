@@ -47,26 +47,25 @@ class Crossing:
     def candidates(self) -> Candidates:
         """The pairs that are near at all, and how well they fit in either way."""
         places, errors = self.measured.places, self.measured.spreads
-        rows, columns, _ = candidates(self.tracks.places, self._spreads, places, errors)
-        return Candidates(rows, columns, np.logaddexp(*self._fits(rows, columns)))
+        rows, columns, anyhow = candidates(self.tracks.places, self._spreads, places, errors)
+        return Candidates(rows, columns, np.logaddexp(*self._parts(rows, columns, anyhow)))
 
     def settled(self, rows: Array) -> Measurements:
         """The boxes of the tracks in `rows`, or of none for -1: on the ground where that fits."""
         columns = (rows >= 0).nonzero()[0]
-        anyhow, grounded = self._fits(rows[columns], columns)
+        fits = self._fits(self.measured, rows[columns], columns)
+        anyhow, grounded = self._parts(rows[columns], columns, fits)
         standing, settled = columns[grounded > anyhow], self.measured[np.arange(len(rows))]
         settled[standing] = self.grounded[standing]
         return settled
 
-    def _fits(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+    def _fits(self, boxes: Measurements, rows: Array, columns: Array) -> Array:
+        offsets = boxes.places[columns] - self.tracks.places[rows]
+        return log_densities(offsets, self._spreads[rows] + boxes.spreads[columns])
+
+    def _parts(self, rows: Array, columns: Array, anyhow: Array) -> tuple[Array, Array]:
         """The two parts of each pair's log density: standing anyhow, and on the ground."""
-        anyhow, grounded = (
-            log_densities(
-                boxes.places[columns] - self.tracks.places[rows],
-                self._spreads[rows] + boxes.spreads[columns],
-            )
-            for boxes in (self.measured, self.grounded)
-        )
+        grounded = self._fits(self.grounded, rows, columns)
         along, across = variances_along(self.measured.axes[columns], self.tracks.lasting[rows]).T
         crossed = self.described[rows] & (along < SLENDER**2 * across)
         return (

@@ -55,7 +55,8 @@ def place(
     face, by_footing = _summarise(evidence.hypotheses, weights), weights.sum(axis=2)
     hidden = by_footing[:, HIDDEN:ALOFT].sum(axis=1) > PROBABLY_HIDDEN
     sides = np.array([shapes.lengths, shapes.widths, shapes.heights])
-    length, width, height = np.einsum("nk,snk->sn", weights.sum(axis=1), sides)
+    by_shape = weights.sum(axis=1)
+    length, width, height = np.einsum("nk,snk->sn", by_shape, sides)
 
     known = ~np.isnan(shapes.usual_heights)
     visible = angles.breadth * (face.mean + known * width / 2)
@@ -75,7 +76,7 @@ def place(
     along = face.lasting + np.square(inset_error) + np.square(UNKNOWN_DEPTH * visible * ~known)
 
     # Only so near that the head is cut do a few hand's breadths matter.
-    short = (weights.sum(axis=1) * (shapes.heights < 0.9 * shapes.usual_heights[:, None])).sum(1)
+    short = (by_shape * (shapes.heights < 0.9 * shapes.usual_heights[:, None])).sum(axis=1)
     nearest = face.nearest - OVERHANG * np.minimum(short / PERHAPS_SEATED, 1.0) * cut[:, TOP]
 
     axes = axes_along(angles.direction)

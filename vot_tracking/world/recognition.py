@@ -26,8 +26,7 @@ def expected_spreads(tracks: LiveWorldTracks) -> Array:
 
 def densities(tracks: LiveWorldTracks, measured: Measurements) -> Array:
     """(tracks, measurements): how likely each track is to be measured at each place, per m²."""
-    errors = measured.spreads
-    S = expected_spreads(tracks)[:, None] + errors
+    S = expected_spreads(tracks)[:, None] + measured.spreads
     distances = squared_distances(measured.places - tracks.places[:, None], S)
     return np.exp(-distances / 2) / (2 * np.pi * np.sqrt(determinants(S)))
 
