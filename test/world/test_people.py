@@ -55,9 +55,10 @@ def test_a_crowd_that_disagrees_with_the_ground_is():
     assert 2 < float(stage.figures()["pitch error (degrees)"]) < 3
 
 
-def test_feet_behind_others_are_not():
+@pytest.mark.parametrize("rows", [(8, 11, 13), (8, 9, 10)])
+def test_feet_behind_others_are_not(rows):
     robot = Robot(camera_height=2.5, pitch=0.2)
-    boxes = robot.detect([person(x, y * x / 8) for x in (8, 11, 13) for y in (-2, 0, 2)])
+    boxes = robot.detect([person(x, y * x / 8) for x in rows for y in (-2, 0, 2)])
     boxes.boxes[3:, 3] -= 0.35 * (boxes.boxes[3:, 3] - boxes.boxes[3:, 1])
     stage, _ = watch(robot, boxes)
     assert float(stage.figures()["pitch error (degrees)"]) <= 1

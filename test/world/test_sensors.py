@@ -81,6 +81,20 @@ def test_fusion_is_the_weighted_least_squares_solution():
     assert np.trace(fused.spreads[0]) == pytest.approx(np.trace(np.linalg.inv(design.T @ design)))
 
 
+def test_the_lasting_errors_weigh_in_the_fused_place():
+    random, count = np.random.default_rng(1), 4
+    each = of_one_target(
+        places=random.normal(0, 0.03, (count, 2)),
+        axes=axes_along(units(random.normal(size=(count, 2)))),
+        noise=random.uniform(0.01, 0.3, (count, 2)),
+        lasting=random.uniform(0.01, 0.3, (count, 2)),
+    )
+    design = each.axes / np.sqrt(each.noise + each.lasting)[..., None]
+    seen = (design @ each.places[..., None]).ravel()
+    solution = np.linalg.lstsq(design.reshape(-1, 2), seen, rcond=None)[0]
+    assert _combined(each, np.ones(count, dtype=bool)).places[0] == pytest.approx(solution)
+
+
 def test_sensors_that_look_the_same_way_average_their_noise_and_not_their_lasting_error():
     each = of_one_target(
         places=np.zeros((4, 2)),
