@@ -25,7 +25,7 @@ CLOSE = 1.3
 DESK = 0.75
 LATENCY = 0.15
 """Seconds from an image until the wheels obey its cloud."""
-# The collision monitor's rules, as config/nav2_collision_monitor.yaml sets them.
+# The rules of the collision monitor's approach polygon.
 TIME_BEFORE_COLLISION, TIME_STEP, MIN_POINTS = 1.5, 0.1, 4
 
 

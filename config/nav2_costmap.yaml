@@ -1,14 +1,13 @@
 # A costmap layer for the tracker's obstacles. Merge it into your Nav2 parameters, and put
-# tracked_obstacles into your own plugin list, before the inflation layer.
+# tracked_obstacles into your own two plugin lists, before the inflation layer:
 #
+#     plugins: ["voxel_layer", "tracked_obstacles", "inflation_layer"]
+#
+# The lists are not set here, since they would replace yours and so switch off your laser.
 # The layer is the tracker's alone: its clearing rays must not erase what a lidar has marked.
 local_costmap:
   local_costmap:
     ros__parameters:
-      # Nav2's stock 3 x 3 m ends where a camera begins to see people whole.
-      width: 8
-      height: 8
-      plugins: ["tracked_obstacles", "inflation_layer"]
       tracked_obstacles:
         plugin: "nav2_costmap_2d::ObstacleLayer"
         enabled: true
@@ -41,15 +40,11 @@ local_costmap:
           raytrace_min_range: 0.0
           # Beyond the marking range, so that a robot that drives away still clears its marks.
           raytrace_max_range: 25.0
-      inflation_layer:
-        plugin: "nav2_costmap_2d::InflationLayer"
-        inflation_radius: 0.55
 
 # The same layer lets the planner go round people. ROS's parameter files have no anchors.
 global_costmap:
   global_costmap:
     ros__parameters:
-      plugins: ["static_layer", "tracked_obstacles", "inflation_layer"]
       tracked_obstacles:
         plugin: "nav2_costmap_2d::ObstacleLayer"
         enabled: true

@@ -25,6 +25,16 @@ def shipped(name):
     return yaml.safe_load((ROOT / "config" / name).read_text())
 
 
+def test_the_shipped_files_set_nothing_that_a_user_has():
+    nodes = shipped("nav2_costmap.yaml") | shipped("nav2_collision_monitor.yaml")
+    keys = {name: list(node.get(name, node)["ros__parameters"]) for name, node in nodes.items()}
+    assert keys == {
+        "local_costmap": ["tracked_obstacles"],
+        "global_costmap": ["tracked_obstacles"],
+        "collision_monitor": ["tracked"],
+    }
+
+
 class ObstacleLayer:
     """Each update clears along rays, then marks, with only the newest cloud of each source."""
 
@@ -101,7 +111,7 @@ def test_a_walker_is_marked_and_leaves_no_trail(origin):
 
 def test_a_standing_and_briefly_hidden_person_stays_an_obstacle_for_the_collision_monitor():
     monitor = shipped("nav2_collision_monitor.yaml")["collision_monitor"]["ros__parameters"]
-    source = monitor[monitor["observation_sources"][0]]
+    source = monitor["tracked"]
     for _, time, _, clouds in clouds_of(lambda t: [] if 2 < t < 3 else [person(3, 0)], 4):
         points = clouds[source["topic"]]
         seen = points[
