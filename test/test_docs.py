@@ -14,7 +14,7 @@ from vot_tracking.messages.topics import TOPICS
 from vot_tracking.node_parameters import NODES
 from vot_tracking.stage import metric_tracker
 from vot_tracking.tracking import costs, tracker
-from vot_tracking.world.sizes import KNOWN_SIZES
+from vot_tracking.world.model.sizes import KNOWN_SIZES
 
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
 

@@ -61,6 +61,8 @@ class Camera:
         if self.size.min() < 1:
             raise InputError("the calibration has no image size")
         self._focal = K.diagonal()[:2] / binning
+        self.focal_length = float(self._focal.mean())
+        """Pixels."""
         self._principal = (K[:2, 2] - (left, top)) / binning
         self._K = np.eye(3)
         self._K[:2, :2], self._K[:2, 2] = np.diag(self._focal), self._principal

@@ -9,6 +9,11 @@ from vot_tracking.arrays import Array
 from vot_tracking.geometry.camera import Camera
 from vot_tracking.geometry.transforms import Pose
 
+SAMPLES = np.stack(np.meshgrid(np.linspace(0.08, 0.92, 12), np.linspace(0.1, 0.8, 7)), -1).reshape(
+    -1, 2
+)
+"""Where in a box depth is read. Below that, the floor shows at about the thing's own depth."""
+
 
 @dataclass(frozen=True, eq=False)
 class Ground:
@@ -49,6 +54,15 @@ class View(Station):
     """Whether the camera rides on something that can move."""
     depth: Array | None = None
     """Metres along the optical axis, NaN where unknown, covering the image at any resolution."""
+
+    def depths_in(self, boxes: Array) -> Array:
+        """(N, samples): the depth at the `SAMPLES` of each corner box."""
+        if self.depth is None:
+            return np.full((len(boxes), len(SAMPLES)), np.nan)
+        shape = np.array(self.depth.shape[::-1])
+        pixels = boxes[:, None, :2] + SAMPLES * (boxes[:, 2:] - boxes[:, :2])[:, None]
+        pixels = (pixels * shape / self.camera.size).clip(0, shape - 1).astype(int)
+        return self.depth[pixels[..., 1], pixels[..., 0]].astype(float)
 
     @functools.cached_property
     def level_axes(self) -> Array:

@@ -5,7 +5,7 @@ from typing import Any
 
 from vot_tracking.messages.factory import MessageFactory
 from vot_tracking.messages.world import set_twist, set_uncertain_pose, set_vector
-from vot_tracking.world.headings import UNKNOWN
+from vot_tracking.world.model.headings import UNKNOWN
 from vot_tracking.world.tracks import WorldTracks
 
 TRACKED_OBJECTS = "autoware_perception_msgs/msg/TrackedObjects"
@@ -26,8 +26,6 @@ LABELS = {
 """`ObjectClassification`'s, where 0 is unknown."""
 BOUNDING_BOX, CYLINDER = 0, 1
 UNAVAILABLE, SIGN_UNKNOWN, AVAILABLE = 0, 1, 2
-HALF_LIFE = 1.0
-"""Seconds for which a place must be seen empty to halve the probability of existence."""
 _RUN = uuid.uuid4().bytes[:8]
 """Keeps the ids of a restarted node apart from those before."""
 
@@ -39,9 +37,7 @@ def tracked_objects_message(factory: MessageFactory, header: Any, world: WorldTr
     for row, track in enumerate(world.ids.tolist()):
         item = factory.new("autoware_perception_msgs/msg/TrackedObject")
         item.object_id.uuid[:] = list(track.to_bytes(8, "little") + _RUN)
-        item.existence_probability = float(
-            world.scores[row] * 0.5 ** (world.missed[row] / HALF_LIFE)
-        )
+        item.existence_probability = float(world.existence[row])
         kind = factory.new("autoware_perception_msgs/msg/ObjectClassification")
         kind.label, kind.probability = LABELS.get(world.classes[row].lower(), 0), 1.0
         item.classification.append(kind)

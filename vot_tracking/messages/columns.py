@@ -36,13 +36,15 @@ def _pixels(tracks: Tracks, ids: Array) -> dict[str, Array]:
 
 
 def _metres(world: WorldTracks | None, ids: Array) -> dict[str, Array]:
-    values, covariances = np.full((len(ids), 5), np.nan), np.full((len(ids), 4, 4), np.nan)
+    values, covariances = np.full((len(ids), 6), np.nan), np.full((len(ids), 4, 4), np.nan)
     if world is not None:
         rows = rows_of(world.ids, ids)
-        values = _picked(np.hstack((world.positions, world.velocities)), rows)
+        values = _picked(
+            np.column_stack((world.positions, world.velocities, world.existence)), rows
+        )
         covariances = _picked(world.covariances, rows)
-    state = dict(zip(("x", "y", "z", "vx", "vy"), values.T, strict=True))
-    return state | _covariance_columns(WORLD_STATE, covariances)
+    state = dict(zip(("x", "y", "z", "vx", "vy"), values.T[:5], strict=True))
+    return state | _covariance_columns(WORLD_STATE, covariances) | {"existence": values[:, 5]}
 
 
 def _picked(values: Array, rows: Array) -> Array:

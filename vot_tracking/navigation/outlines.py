@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vot_tracking.arrays import TIME_SLACK, Array
+from vot_tracking.arrays import TIME_SLACK, Array, Rows
 from vot_tracking.navigation.parameters import ObstacleParameters
 from vot_tracking.world.plane import axes_along, lengths, shortened, units, variances_along
 from vot_tracking.world.tracks import WorldTracks
@@ -17,10 +17,12 @@ _ANGLES = np.arange(16) * np.pi / 8
 _DIRECTIONS = np.column_stack((np.cos(_ANGLES), np.sin(_ANGLES)))
 AWAY, TOWARDS = 0, len(_ANGLES) // 2
 """The directions from and to the robot."""
+DOUBT_RANGE = 4.0
+"""Assumed: metres from which only what is likelier there than not is marked."""
 
 
-@dataclass(frozen=True)
-class Outlines:
+@dataclass
+class Outlines(Rows):
     """N convex polygons: the points p with normal · (p - centre) ≤ support, for every normal."""
 
     centres: Array
@@ -34,8 +36,19 @@ class Outlines:
 
 def outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
     """Each footprint, grown by its uncertainty and swept along its path."""
+    found = _outlines(world, parameters)
+    return found.joined(_outlines(world.tentative, parameters)) if world.tentative else found
+
+
+def _least_existence(distances: Array) -> Array:
+    """Marks follow the risk: the nearer a track is, the more doubtful it may be."""
+    return 0.5 * np.minimum(np.square(distances / DOUBT_RANGE), 1.0)
+
+
+def _outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
     places = world.positions[:, :2]
     wanted = lengths(places + world.reaches - world.eye) <= parameters.max_range
+    wanted &= world.existence >= _least_existence(lengths(places + world.reaches - world.eye))
     # Someone who stood is probably still there. Where a walker has gone, nobody knows.
     absence = np.where(world.moving, world.unseen, world.missed)
     rows = (wanted & (absence <= parameters.max_hidden_time + TIME_SLACK)).nonzero()[0]

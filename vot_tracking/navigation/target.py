@@ -26,6 +26,6 @@ class Follower:
         """The id of the nearest track of the wanted class that is seen now, or 0."""
         wanted = self._parameters.class_name.lower()
         of_class = np.array([wanted in ("", name.lower()) for name in world.classes], dtype=bool)
-        rows = (of_class & (world.unseen == 0)).nonzero()[0]
+        rows = (of_class & (world.unseen == 0) & world.present).nonzero()[0]
         distances = np.hypot(*(world.positions[rows, :2] - world.eye).T)
         return int(world.ids[rows[distances.argmin()]]) if len(rows) else 0

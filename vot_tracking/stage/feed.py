@@ -15,7 +15,7 @@ from vot_tracking.timeline import Shared
 from vot_tracking.tracking.foreign import Adapter
 from vot_tracking.tracking.intake import Intake
 from vot_tracking.tracking.screening import Screening
-from vot_tracking.world.plausibility import BoxCheck
+from vot_tracking.world.sensors.camera.plausibility import BoxCheck
 
 
 class CameraFrame(NamedTuple):

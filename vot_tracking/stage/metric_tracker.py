@@ -1,7 +1,7 @@
 """Tracks in metres, as Python programs use them."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,8 @@ class MetricTracks:
     headings: Array
     unseen: Array
     """(N,): the time since it was last detected."""
+    existence: Array = field(default_factory=lambda: np.zeros(0))
+    """(N,): the probability that the track is real."""
 
     def __len__(self) -> int:
         """The number of tracks."""

@@ -5,10 +5,7 @@ import functools
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
-from vot_tracking.arrays import rows_of
-from vot_tracking.geometry.readings import Boxes3D, Scan
+from vot_tracking.geometry.readings import Scan
 from vot_tracking.geometry.view import Station, View
 from vot_tracking.navigation.target import Follower
 from vot_tracking.stage.feed import CameraFrame
@@ -18,11 +15,10 @@ from vot_tracking.tracking.ids import Ids
 from vot_tracking.tracking.image_tracker import CameraAid, ImageTracker
 from vot_tracking.tracking.looks import Describer
 from vot_tracking.tracking.tracks import Tracks
-from vot_tracking.world.boxes_3d import BoxSensor
-from vot_tracking.world.camera import CameraObservation, CameraSensor
-from vot_tracking.world.laser import LaserSensor
-from vot_tracking.world.links import LinkedObservation, Links
-from vot_tracking.world.measurements import Observation, Sighting
+from vot_tracking.world.sensors.camera.sensor import CameraObservation, CameraSensor
+from vot_tracking.world.sensors.depth import DepthObservation, DepthSensor
+from vot_tracking.world.sensors.observation import Observation
+from vot_tracking.world.sensors.registry import SENSORS, Sensor
 from vot_tracking.world.tracker import WorldTracker
 
 Prepared = tuple[Reading, CameraFrame | Station | None]
@@ -37,7 +33,7 @@ class Eye:
 
     image: ImageTracker
     sensor: CameraSensor
-    links: Links
+    depth: DepthSensor
     view: View | None = None
 
 
@@ -68,30 +64,27 @@ class Scene:
         """A camera's trackers, which are made on first use."""
         if name not in self.eyes:
             image = ImageTracker(self.parameters, self._ids, self._describer)
-            self.eyes[name] = Eye(image, CameraSensor(self.parameters), Links(self._ids))
+            self.eyes[name] = Eye(image, CameraSensor(image, self._ids), DepthSensor())
         return self.eyes[name]
 
     def step(self, inputs: list[Prepared], first: str, *, joint: bool, wary: bool) -> Result:
         """Take one round, the newest last. `first` names a camera; see `ImageTracker` on `wary`."""
-        stamp, sightings, observations = inputs[-1][0].stamp, [], {}
-        for reading, ready in inputs:
-            observation: Observation | None = None
-            station: Station | None
+        stamp, observations = inputs[-1][0].stamp, dict[str, Observation]()
+        # Detectors go first, so that the other sensors may measure what these start.
+        for reading, ready in sorted(inputs, key=lambda item: isinstance(item[0].data, Scan)):
+            name = reading.sensor
             if isinstance(ready, CameraFrame):
-                station = ready.view
-                observation = self._look(reading, ready, joint=joint, wary=wary)
-                observations[reading.sensor] = observation
-            elif station := ready:
-                observation = self._range(reading, station)
-            if station and observation:
-                sightings.append(Sighting(reading.sensor, observation, reading.stamp, station))
-            if observation and observation.recognises:
-                self._watched[reading.sensor] = reading.stamp
+                observations |= self._look(reading, ready, wary=wary)
+            elif ready:
+                observations[name] = self._range(reading, ready)
+            if name in observations and observations[name].recognises:
+                self._watched[name] = reading.stamp
             else:
-                self._watched.pop(reading.sensor, None)
+                self._watched.pop(name, None)
 
-        world = self._world.step(sightings, stamp) if sightings else None
-        cameras = {name: self._report(name, seen) for name, seen in observations.items()}
+        world = self._world.step(observations, stamp) if observations else None
+        names = [reading.sensor for reading, ready in inputs if isinstance(ready, CameraFrame)]
+        cameras = {name: self.eyes[name].image.latest for name in names}
         noise = self.eyes[first].image.noise.process[:2].mean() if first in self.eyes else 0.0
         watched = stamp - max(self._watched.values(), default=-math.inf) <= WATCH
         return Result(
@@ -101,7 +94,7 @@ class Scene:
             target=None if world is None else self._follower.choose(world),
             views=tuple(eye.view for eye in self.eyes.values() if eye.view),
             blind=not watched
-            if sightings
+            if observations
             else any(isinstance(ready, CameraFrame) and ready.blind for _, ready in inputs),
             readings=tuple(reading for reading, _ in inputs),
             cameras=cameras,
@@ -110,61 +103,35 @@ class Scene:
 
     def _forget_world(self) -> None:
         self._world = WorldTracker(self.parameters)
-        self._lasers: dict[str, LaserSensor] = {}
-        self._detectors: dict[str, BoxSensor] = {}
+        self._sensors: dict[str, Sensor] = {}
         for eye in self.eyes.values():
-            eye.sensor, eye.links = CameraSensor(self.parameters), Links(self._ids)
+            eye.sensor, eye.depth = CameraSensor(eye.image, self._ids), DepthSensor()
 
-    def _look(
-        self, reading: Reading, frame: CameraFrame, *, joint: bool, wary: bool
-    ) -> Observation | None:
-        """Step a camera's image tracker."""
-        eye, view, stamp = self.eye(reading.sensor), frame.view, reading.stamp
-        eye.view, after_silence = (
-            view,
-            stamp - eye.image.latest.stamp > self.parameters.max_coast_time,
-        )
+    def _look(self, reading: Reading, frame: CameraFrame, *, wary: bool) -> dict[str, Observation]:
+        """Step a camera's image tracker, and observe its boxes and their depth."""
+        name, view, stamp = reading.sensor, frame.view, reading.stamp
+        eye = self.eye(name)
+        eye.view, silence = view, stamp - eye.image.latest.stamp
         if view is None:
-            eye.sensor.lose_view()
+            # The boxes have to follow the camera by themselves.
+            eye.sensor.ego.previous = None
             eye.image.step(frame.screening, stamp, None, frame.image, wary=wary)
-            return None
-        own = self._world.tracks
-        own = dataclasses.replace(own, ids=eye.links.local_ids(own.ids)) if joint else own
-        carry = functools.partial(eye.sensor.carry, view=view, world=own) if view.mobile else None
-        aid = CameraAid(view.camera.size, carry)
+            return {}
+        carry = functools.partial(eye.sensor.carry, view=view, world=self._world.tracks)
+        carried = view.mobile or eye.sensor.ego.has_moved(view)
+        aid = CameraAid(view.camera.size, carry if carried else None)
         eye.image.step(frame.screening, stamp, aid, frame.image, wary=wary)
-        if not joint:
-            self._world.drop(list(eye.image.renamed))
         # Boxes that may not become tracks yet must not leave the floor looking empty.
-        blind = frame.blind or (wary and after_silence and len(frame.screening.detections) > 0)
-        seen = eye.sensor.observe(eye.image.tracks, frame.boxes, view, stamp, blind=blind)
-        seen.differ = eye.image.vision.identities.differ
-        if joint:
-            return LinkedObservation(seen, eye.links, eye.image.tracks.ids, eye.image.renamed)
-        return seen
+        waiting = wary and silence > self.parameters.max_coast_time
+        blind = frame.blind or (waiting and len(frame.screening.detections) > 0)
+        seen = CameraObservation(eye.sensor, view, self.parameters, blind=blind)
+        if view.depth is None or not len(seen.boxes):
+            return {name: seen}
+        depth = DepthObservation(eye.depth, view, stamp, seen.boxes, seen.owners)
+        return {name: seen, f"{name} depth": depth}
 
-    def _range(self, reading: Reading, station: Station) -> Observation | None:
-        name, data = reading.sensor, reading.data
-        if isinstance(data, Scan):
-            return self._lasers.setdefault(name, LaserSensor()).observe(
-                data, station, reading.stamp
-            )
-        if isinstance(data, Boxes3D):
-            sensor = self._detectors.setdefault(name, BoxSensor(self._ids))
-            return sensor.observe(data, station, reading.stamp, self.parameters)
-        return None
-
-    def _report(self, name: str, seen: Observation | None) -> Tracks:
-        """A camera's tracks, under the ids that they have in the world."""
-        eye = self.eyes[name]
-        if isinstance(seen, CameraObservation) and seen.renamed:
-            eye.image.rename(seen.renamed)
-        tracks = eye.image.latest
-        if not eye.links:
-            return tracks
-        ids = eye.links.world_ids(tracks.ids)
-        # One that is only coasting may have lost its id to another.
-        order = np.argsort(~tracks.coasting, kind="stable")
-        rows = np.sort(order[rows_of(ids[order], np.unique(ids))])
-        fields = {key: value[rows] for key, value in vars(tracks).items() if key != "stamp"}
-        return Tracks(stamp=tracks.stamp, **fields | {"ids": ids[rows]})
+    def _range(self, reading: Reading, station: Station) -> Observation:
+        if reading.sensor not in self._sensors:
+            self._sensors[reading.sensor] = SENSORS[type(reading.data)](self._ids)
+        sensor = self._sensors[reading.sensor]
+        return sensor.observe(reading.data, station, reading.stamp, self.parameters)

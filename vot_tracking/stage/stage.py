@@ -127,7 +127,8 @@ class TrackingStage:
         for name, eye in eyes.items():
             full = f"the limit of {MAX_TRACKS} live tracks is reached; no more are started"
             found += [
-                (name, eye.sensor.depth.problem),
+                (name, eye.depth.problem),
+                (name, eye.sensor.own_body.problem),
                 (name, full * (len(eye.image.tracks) >= MAX_TRACKS)),
             ]
         prefix = len(self.sequencer.lanes) > 1
@@ -144,7 +145,8 @@ class TrackingStage:
                 "correlation time (s)": f"{noise.correlation_time[:2].mean():.3g}",
             }
             if eye.view:
-                error = eye.sensor.pitch.deviation(mobile=eye.view.mobile)
+                given = math.radians(self.parameters.pitch_error)
+                error = eye.sensor.pitch.deviation(given, mobile=eye.view.mobile)
                 found["pitch error (degrees)"] = f"{math.degrees(error):.2g}"
         if any(feed.intake.per_cent for feed in self.feeds.values()):
             found["scores"] = "taken as per cent"

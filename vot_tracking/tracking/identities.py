@@ -37,13 +37,6 @@ class Identities:
             for known, box in zip(self._known.values(), boxes, strict=True):
                 known.corners, known.height = box, known.height * float(np.hypot(*motion[:, 0]))
 
-    def differ(self, track: int, other: int) -> bool:
-        """Whether two ids clearly do not look alike."""
-        first, second = self._known.get(track), self._known.get(other)
-        if not first or not second or min(first.look.views, second.look.views) < 1:
-            return False
-        return bool(self._appearance.distance(first.look.vector @ second.look.vector) > 1)
-
     def rename(self, true_ids: Mapping[int, int]) -> None:
         """Note that some new tracks are known by earlier ids from now on."""
         moving = {old: self._known.pop(new) for new, old in true_ids.items() if new in self._known}

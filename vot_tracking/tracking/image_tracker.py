@@ -47,7 +47,7 @@ class CameraAid(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Frame:
+class Frame:
     """What one step works on."""
 
     detections: ValidDetections
@@ -66,8 +66,8 @@ class ImageTracker:
         nothing = screen([], None, None, 0.0).detections
         self.tracks = LiveTracks.tentative(nothing, np.zeros(0), 0.0, 0)
         self.latest = Tracks(stamp=-math.inf)
-        self.renamed: dict[int, int] = {}
-        """The new ids that the latest step has replaced with earlier ones."""
+        self.frame = Frame(nothing, np.zeros(0), -math.inf, 0.0, None)
+        """The latest."""
         self.refused = 0
         """How many tracks there was no room for."""
         self.vision, self._filters = Vision(describer), BoxFilters(parameters)
@@ -111,7 +111,7 @@ class ImageTracker:
         confidence, may_start = self._births.weigh(detections.scores, stamp, dt, parameters)
         image = image if parameters.use_image else None
         sightings = self.vision.sightings(image, detections.corners, confidence)
-        frame = _Frame(detections, confidence, stamp, dt, sightings)
+        self.frame = frame = Frame(detections, confidence, stamp, dt, sightings)
         camera = self._locate_camera(camera, image, detections)
 
         self._retire(stamp)
@@ -124,7 +124,6 @@ class ImageTracker:
             )
         if not wary:
             self._confirm(frame)
-        self.renamed = {}
         if sightings and np.count_nonzero(matches >= 0):
             self._recognise(sightings, matches, stamp)
         self._report(stamp)
@@ -165,7 +164,7 @@ class ImageTracker:
             if self.vision.appearance.looks:
                 self.vision.appearance.keep(self.tracks.serials)
 
-    def _predict(self, frame: _Frame, camera: CameraAid | None) -> Predicted:
+    def _predict(self, frame: Frame, camera: CameraAid | None) -> Predicted:
         """Advance the filters, and return what each track expects to be visible."""
         tracks, filters = self.tracks, self._filters
         filters.relax_sizes(~tracks.matched, tracks.usual_sizes, frame.dt)
@@ -183,7 +182,7 @@ class ImageTracker:
             tracks, clipped(boxes, camera.size) if camera else boxes, variances, frame.stamp
         )
 
-    def _associate(self, frame: _Frame, predicted: Predicted) -> Association:
+    def _associate(self, frame: Frame, predicted: Predicted) -> Association:
         tracks, detections = self.tracks, frame.detections
         pairs = gate(predicted, detections, frame.confidence)
         possible = allowed(
@@ -196,7 +195,7 @@ class ImageTracker:
             )
         return associate(pairs, possible, (len(tracks), len(detections)))
 
-    def _correct(self, frame: _Frame, predicted: Predicted, association: Association) -> Array:
+    def _correct(self, frame: Frame, predicted: Predicted, association: Association) -> Array:
         """Update the tracks, and return the row of each one's detection or -1."""
         tracks, matches = self.tracks, association.matches
         if not (len(tracks) and len(frame.detections)):
@@ -227,7 +226,7 @@ class ImageTracker:
         self._filters.correct(boxes, matched, confidence, own.scores, predicted.boxes)
         return matches
 
-    def _start(self, frame: _Frame, predicted: Predicted, rows: Array) -> Array:
+    def _start(self, frame: Frame, predicted: Predicted, rows: Array) -> Array:
         """Start a track at each of these detections, and a second where it may be a fast target.
 
         Returns the row of each new track's detection, or -1 for such a guess.
@@ -249,7 +248,7 @@ class ImageTracker:
         self._next_serial += len(new)
         return rows
 
-    def _confirm(self, frame: _Frame) -> None:
+    def _confirm(self, frame: Frame) -> None:
         """Give ids to the tentative tracks that have lasted."""
         tracks = self.tracks
         if np.count_nonzero(~tracks.confirmed):
@@ -264,9 +263,9 @@ class ImageTracker:
         self.vision.appearance.learn(tracks.serials[matched], sightings, matches[matched], stamp)
         identities.observe(tracks, sightings.corners[matches], stamp, self.parameters.memory_time)
         self._rename(identities.undo_swaps(tracks, stamp))
-        self.renamed = identities.returns(self.tracks, stamp)
-        identities.rename(self.renamed)
-        self._rename(self.renamed)
+        returned = identities.returns(self.tracks, stamp)
+        identities.rename(returned)
+        self._rename(returned)
 
     def _rename(self, true_ids: Mapping[int, int]) -> None:
         """Hidden tracks that still hold one of the ids end."""

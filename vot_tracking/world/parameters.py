@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from vot_tracking.geometry.parameters import GeometryParameters
 from vot_tracking.parameters import parameter
 from vot_tracking.tracking.parameters import TrackerParameters
-from vot_tracking.world.sizes import size_table
+from vot_tracking.world.model.sizes import size_table
 
 
 @dataclass(frozen=True)
@@ -25,4 +25,4 @@ class WorldParameters(GeometryParameters, TrackerParameters):
     def world_choice(self) -> tuple[object, ...]:
         """Everything that the metric estimates depend on."""
         geometry = [getattr(self, name) for name in GeometryParameters.declarations()]
-        return *self.filter_choice, self.error_floor, self.class_sizes, *geometry
+        return self.error_floor, self.class_sizes, *geometry

@@ -1,6 +1,6 @@
 """What the metric tracker returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from vot_tracking.arrays import Array
 from vot_tracking.geometry.view import Ground
 
 PRESENCE, SETTLED = 0.26, 12
-"""Seconds for which an unseen track counts as present, and half as long before so many hits."""
+"""Assumed: seconds for which an unseen track is present; half as long before so many hits."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -21,6 +21,8 @@ class WorldTracks:
     ids: Array
     classes: Array
     scores: Array
+    existence: Array
+    """The probability that the track is real."""
     positions: Array
     """(N, 3): of the object's centre."""
     velocities: Array
@@ -36,8 +38,6 @@ class WorldTracks:
     """(N,): whether the heading was measured."""
     hits: Array
     """(N,): in how many steps it was measured."""
-    disputed: Array
-    """(N,): whether only one detector has it, of three or more that face it."""
     unseen: Array
     """(N,) seconds since it was last measured."""
     missed: Array
@@ -47,17 +47,29 @@ class WorldTracks:
     moving: Array
     """(N,): whether it was clearly on its way when it was last measured."""
     spreads: Array
-    """(N, 2, 2): the covariance that its place had then."""
+    """(N, 2, 2): the covariance that the place of its likeliest shape had then."""
     footprints: Array
     """(N, 2, 2): the rows are the half axes of the ground that it covers."""
     reaches: Array
     """(N, 2): from the place to the nearest plausible one."""
+    tentative: "WorldTracks | None" = None
+    """Those that have no id yet. They are not published, but the near ones are marked."""
+
+    def confirmed(self) -> "WorldTracks":
+        """A copy of those with an id, with the others as `tentative`."""
+        tentative = self._rows((self.ids == 0).nonzero()[0]) if 0 in self.ids else None
+        return self._rows(self.ids.nonzero()[0], tentative)
+
+    def _rows(self, rows: Array, tentative: "WorldTracks | None" = None) -> "WorldTracks":
+        shared = ("ground", "eye", "tentative")
+        fields = {key: all_.take(rows, 0) for key, all_ in vars(self).items() if key not in shared}
+        return replace(self, tentative=tentative, **fields)
 
     @property
     def present(self) -> Array:
         """Which are known to be where they are said, and not merely remembered."""
         lately = self.unseen <= np.where(self.hits >= SETTLED, PRESENCE, PRESENCE / 2)
-        return lately & ~self.disputed
+        return lately & (self.existence >= 0.5)
 
     def __len__(self) -> int:
         """The number of tracks."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.geometry.view import View
-from vot_tracking.world.visibility import WIDEST
+from vot_tracking.world.sensors.camera.visibility import WIDEST
 
 OUT_OF_SIGHT = np.array([1e7, 0, 1e7, 0])
 """Added to the box of a target that is further round, to keep it from matching anything."""
@@ -57,9 +57,8 @@ class EgoMotion:
         return np.where(lost[:, None], away, moved)
 
     def has_moved(self, view: View) -> bool:
-        """Whether the camera's pose differs from the previous view's."""
-        before = (self.previous or view).pose
-        turned = np.abs(before.rotation - view.pose.rotation).max()
-        return bool(
-            turned > 1e-6 or np.abs(before.translation - view.pose.translation).max() > 1e-5
-        )
+        """Whether the camera's pose or calibration differs from the previous view's."""
+        before = self.previous or view
+        turned = np.abs(before.pose.rotation - view.pose.rotation).max() > 1e-6
+        shifted = np.abs(before.pose.translation - view.pose.translation).max() > 1e-5
+        return bool(turned or shifted or before.camera is not view.camera)

@@ -1,0 +1,58 @@
+"""How likely each track is to be there at all, as log odds."""
+
+import math
+
+import numpy as np
+
+from vot_tracking.arrays import Array
+from vot_tracking.world.live_tracks import LiveTracks
+from vot_tracking.world.parameters import WorldParameters
+
+CERTAIN, GONE = 5.0, -3.0
+"""Assumed: the log odds beyond which nothing is sure, and those below which a track ends."""
+NEUTRAL, SLOPE = 0.62, 9.0
+"""Assumed: the share of a detector's level at which a score speaks neither way, and the log
+likelihood ratio for each whole level beyond that."""
+LEAST_LEVEL = 0.75
+"""Assumed: a detector that never scores so high is taken to have seen nothing clearly."""
+LEVEL_TIME = 60.0
+"""Assumed: seconds for which its best score is remembered."""
+
+
+class Scores:
+    """Judges one detector's scores against its level, which is the best of them lately."""
+
+    def __init__(self) -> None:
+        """Start with none."""
+        self._level, self._stamp = LEAST_LEVEL, -math.inf
+
+    def evidence(self, scores: Array, stamp: float, birth_score: float) -> Array:
+        """Log likelihood ratios: a thing against none. A `birth_score` that is given is sure."""
+        fading, self._stamp = math.exp(min(self._stamp - stamp, 0.0) / LEVEL_TIME), stamp
+        self._level = max(fading * self._level, min(scores.max(initial=0.0), 1.0), LEAST_LEVEL)
+        return SLOPE * (np.minimum(scores / (birth_score or self._level), 1.0) - NEUTRAL)
+
+
+def at_birth(evidence: Array) -> Array:
+    """A first detection is as likely false as true, but for its score."""
+    return np.clip(evidence, GONE / 2, CERTAIN)
+
+
+def after_detection(odds: Array, evidence: Array, novelty: Array) -> Array:
+    """A false box is seen again as surely as a true one, so a detection counts by its novelty.
+
+    A poor score is no reason to doubt what was believed: people score poorly when half hidden.
+    """
+    return np.minimum(odds + novelty * np.maximum(evidence, 0.0), CERTAIN)
+
+
+def after_miss(odds: Array, exposure: Array, max_coast_time: float) -> Array:
+    """`exposure` is in seconds of plain view. A certain track outlasts `max_coast_time` of it."""
+    return odds - exposure * (CERTAIN - GONE) / max(max_coast_time, 1e-3)
+
+
+def memory(tracks: LiveTracks, parameters: WorldParameters) -> Array:
+    """Seconds for which each track may go unseen. What is doubtful is soon forgotten."""
+    belief, coast_time = np.clip(2.5 * tracks.existence - 1.25, 0, 1), parameters.max_coast_time
+    remembered = np.maximum(belief * parameters.memory_time, coast_time)
+    return np.where(tracks.ids > 0, remembered, np.maximum(tracks.existence, 0.2) * coast_time)

@@ -1,0 +1,115 @@
+"""The Kalman update for measurements that have heavy tails, or that are only bounds.
+
+The parts of a measurement are taken in turn, by assumed density filtering. All of it happens in
+the measurement's few dimensions, so the likelihood of a pair costs little.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from vot_tracking.arrays import Array, Rows
+from vot_tracking.world.model.state import SIZE
+
+FREEDOM = 5.0
+"""Assumed: the degrees of freedom of Student's t, which every error follows."""
+BOUND_DENSITY = 2.5
+"""Assumed: the density of a measurement that falls short of the truth, in its own unit."""
+
+_LOG_PEAK = (
+    math.lgamma((FREEDOM + 1) / 2) - math.lgamma(FREEDOM / 2) - math.log(math.pi * FREEDOM) / 2
+)
+
+
+class Residual(NamedTuple):
+    """One part z of a measurement, against states (N, 2, SIZE). All broadcast to (N, 2)."""
+
+    value: Array
+    """z - h(x)."""
+    gradient: Mapping[int, Array | float]
+    """∂h/∂x by the state's index, where it is not 0."""
+    variance: Array | float
+    """Of the error that changes from one measurement to the next."""
+    bound: Array | None = None
+    """The probability that z only says h(x) ≥ z."""
+
+
+@dataclass
+class Fit(Rows):
+    """A measurement with m parts, against N hypotheses in both modes."""
+
+    log_likelihoods: Array
+    """(N, 2)."""
+    C: Array
+    """(N, 2, SIZE, m): P Hᵀ."""
+    a: Array
+    """(N, 2, m): x gains C a. Without tails and bounds, it is S⁻¹ y."""
+    B: Array
+    """(N, 2, m, m): P loses C B Cᵀ. Without them, it is S⁻¹."""
+
+    def applied(self, x: Array, P: Array, shares: Array | float = 1.0) -> tuple[Array, Array]:
+        """The posterior, if the measurement is the hypothesis's own with a probability (N, 2)."""
+        share = np.asarray(shares)[..., None, None]
+        a = self.a[..., None]
+        B = share * (self.B - (1 - share) * a * a.swapaxes(-1, -2))
+        return x + (self.C @ (share * a))[..., 0], P - self.C @ B @ self.C.swapaxes(-1, -2)
+
+
+def jacobian(residuals: Sequence[Residual]) -> Array:
+    """H (N, 2, m, SIZE)."""
+    H = np.zeros((*residuals[0].value.shape, len(residuals), SIZE))
+    for part, residual in enumerate(residuals):
+        for index, slope in residual.gradient.items():
+            H[..., part, index] = slope
+    return H
+
+
+def fit(residuals: Sequence[Residual], H: Array, P: Array) -> Fit:
+    """Against states with the covariances P (N, 2, SIZE, SIZE)."""
+    m, C = len(residuals), P @ H.swapaxes(-1, -2)
+    # The parts come first from here on, so that each operation runs over all hypotheses.
+    S = np.ascontiguousarray((H @ C).transpose(2, 3, 0, 1))
+    y = np.array([residual.value for residual in residuals])
+    U = np.eye(m)[..., None, None] + np.zeros(S.shape)
+    a, B, log_likelihoods = np.zeros(y.shape), np.zeros(S.shape), np.zeros(y.shape[1:])
+    for i, residual in enumerate(residuals):
+        log_density, slope, curvature = _scalar(y[i], np.maximum(S[i, i], 0.0), residual)
+        log_likelihoods += log_density
+        u, s, later = U[i], S[i, i + 1 :], slice(i + 1, m)
+        a += slope * u
+        B += (curvature * u)[:, None] * u
+        gains = (curvature * s)[:, None]
+        y[later] -= slope * s
+        U[later] -= gains * u
+        S[later, later] -= gains * s
+    return Fit(log_likelihoods, C, a.transpose(1, 2, 0), B.transpose(2, 3, 0, 1))
+
+
+def _scalar(y: Array, prior: Array, residual: Residual) -> tuple[Array, Array, Array]:
+    """The log likelihood of an innovation, its slope in h(x), and its negative curvature.
+
+    `prior` is the variance of h(x). An outlier counts as a measurement with more noise.
+    """
+    S = prior + residual.variance
+    misfit = y * y / S
+    log_equal = _LOG_PEAK - (FREEDOM + 1) / 2 * np.log1p(misfit / FREEDOM) - np.log(S) / 2
+    curvature = 1 / (prior + residual.variance * np.maximum(misfit / FREEDOM, 1.0) ** 2)
+    slope = curvature * y
+    if residual.bound is None:
+        return log_equal, slope, curvature
+
+    deviation = np.sqrt(S)
+    margin = np.maximum(-y / deviation, -30.0)
+    log_met = log_ndtr(margin)
+    hazard = np.exp(-margin * margin / 2 - log_met) / math.sqrt(2 * math.pi)
+    # A bound that is clearly broken is an outlier like any other, so that way stays open.
+    equal = (1 - residual.bound * np.exp(-misfit * (y > 0) / FREEDOM)) * np.exp(log_equal)
+    bounded = residual.bound * BOUND_DENSITY * np.exp(log_met)
+    density = equal + bounded + 1e-300
+    share, apart = bounded / density, hazard / deviation - slope
+    curvature += share * (hazard * (hazard + margin) / S - curvature - (1 - share) * apart * apart)
+    return np.log(density), slope + share * apart, np.maximum(curvature, 0.0)

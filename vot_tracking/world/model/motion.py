@@ -1,0 +1,112 @@
+"""How a track changes between measurements: it sets off, stops, turns, and changes its shape."""
+
+import numpy as np
+
+from vot_tracking.arrays import Array
+from vot_tracking.world.model.hypotheses import Hypotheses
+from vot_tracking.world.model.shapes import Shapes
+from vot_tracking.world.model.state import (
+    FORM,
+    MOTION,
+    MOVES,
+    PLACE,
+    SIZE,
+    STANDS,
+    VELOCITY,
+    VX,
+    VY,
+    X,
+    Y,
+)
+
+ACCELERATION = 0.3
+"""Assumed: m²/s³, the density of the white acceleration of a person who moves."""
+SWAY = 0.03
+"""Assumed: m/√s by which one who stands drifts, with the error of odometry."""
+SETTING_OFF, STOPPING = 0.15, 1.0
+"""Assumed: how often a second one who stands sets off, and one who is slow stops."""
+SLOW = 0.5
+"""Assumed: m/s. A person sets off at about this speed, and stops only from about this one."""
+SLOWING_TIME = 1.0
+"""Assumed: seconds in which the velocity of a track fades once nobody knows where it has gone."""
+FORM_TIMES = np.array([3.0, 60.0, 1.0, 1.0, 3.0, 1.0, 5.0])
+"""Assumed: seconds for which each of `state.FORM` keeps its difference from the shape's mean."""
+CHANGE = 0.01
+"""Assumed: how often a second a shape is drawn anew, as when someone sits down."""
+CHANGE_INTERVAL = 0.3
+"""Assumed: seconds between the times at which that is tried."""
+
+_DIAGONAL = np.arange(SIZE)
+
+
+def predict(hypotheses: Hypotheses, dt: float, watched: Array, lost: Array) -> None:
+    """Advance by `dt` seconds. The masks are over the tracks: seen lately, and not for long.
+
+    Place and velocity follow interacting multiple models. The rest are Gauss-Markov processes.
+    """
+    h, paces = hypotheses, hypotheses.shapes.paces
+    _mix_modes(h, dt, watched[h.owners])
+    fading = np.where(lost[h.owners], np.exp(-dt / SLOWING_TIME), 1.0)
+    travel = np.where(lost[h.owners], SLOWING_TIME * (1 - fading), dt)[:, None, None]
+    h.x[:, MOVES, PLACE] += travel[:, 0] * h.x[:, MOVES, VELOCITY]
+    P = h.P[:, MOVES]
+    P[:, PLACE] += travel * P[:, VELOCITY]
+    P[:, :, PLACE] += travel * P[:, :, VELOCITY]
+
+    kept = np.ones((len(h), SIZE))
+    kept[:, VELOCITY], kept[:, FORM] = fading[:, None], np.exp(-dt / FORM_TIMES / paces[:, None])
+    h.x *= kept[:, None]
+    h.x[..., FORM] += ((1 - kept[:, FORM]) * h.shapes.means)[:, None]
+    h.P *= (kept[:, :, None] * kept[:, None])[:, None]
+
+    q, span = ACCELERATION * np.square(paces), travel[:, 0, 0]
+    added = np.zeros(h.x.shape)
+    added[..., FORM] = ((1 - np.square(kept[:, FORM])) * np.square(h.shapes.deviations))[:, None]
+    added[..., PLACE] = SWAY**2 * dt
+    added[:, MOVES, PLACE] += (q * span * span * dt / 3)[:, None]
+    added[:, MOVES, VELOCITY] = (q * span)[:, None]
+    h.P[..., _DIAGONAL, _DIAGONAL] += added
+    P[:, (X, Y, VX, VY), (VX, VY, X, Y)] += (q * span * span / 2)[:, None]
+
+
+def _mix_modes(h: Hypotheses, dt: float, watched: Array) -> None:
+    """Nobody stops unseen: that would blur the place at which someone was seen to stand."""
+    slow = SLOW * h.shapes.paces
+    slowness = np.exp(-np.square(h.x[:, MOVES, VELOCITY] / slow[:, None]).sum(axis=1) / 2)
+    rates = np.column_stack((SETTING_OFF * h.shapes.real, STOPPING * slowness * watched))
+    leaving = -np.expm1(-dt * rates) * h.modes
+    h.modes += leaving[:, ::-1] - leaving
+    shares = (leaving[:, ::-1] / np.maximum(h.modes, 1e-300))[..., None]
+    apart = h.x[:, ::-1] - h.x
+    h.x += shares * apart
+    h.P += shares[..., None] * (
+        h.P[:, ::-1] - h.P + ((1 - shares) * apart)[..., None] * apart[..., None, :]
+    )
+    h.P[:, MOVES, (VX, VY), (VX, VY)] += shares[:, MOVES] * np.square(slow)[:, None]
+    h.x[:, STANDS, VELOCITY] = h.P[:, STANDS, VELOCITY] = h.P[:, STANDS, :, VELOCITY] = 0.0
+
+
+def change_shapes(hypotheses: Hypotheses, owners: Array, shapes: Shapes) -> Hypotheses:
+    """Let tracks take on any of these shapes where they are. That is no motion.
+
+    Each replaces a hypothesis of its kind that has become less likely than such a change.
+    """
+    h, least = hypotheses, CHANGE * CHANGE_INTERVAL
+    weights = np.zeros((len(h.starts), max(shapes.kinds.max(), h.shapes.kinds.max()) + 1))
+    weights[h.owners, h.shapes.kinds] = h.weights
+    faded = weights[owners, shapes.kinds] < least * shapes.priors
+    owners, shapes = owners[faded], shapes[faded]
+    source = h[h.likeliest()[owners]]
+    new = Hypotheses.unfitted(owners, shapes, source.x[:, 0, PLACE], 0 * source.weights)
+    new.x[..., MOTION], new.P[..., MOTION, MOTION] = source.x[..., MOTION], source.P[..., :4, :4]
+    new.modes[shapes.real] = source.modes[shapes.real]
+    new.weights *= least
+    weights[owners, shapes.kinds] = -1.0
+    changed = h[weights[h.owners, h.shapes.kinds] >= 0].merged(new)
+    changed.normalise()
+    return changed
+
+
+def plausible(hypotheses: Hypotheses) -> Array:
+    """Which are still worth carrying: those that have done no worse than a change of shape."""
+    return hypotheses.weights >= CHANGE * CHANGE_INTERVAL / 2 * hypotheses.shapes.priors

@@ -1,0 +1,96 @@
+"""From the tracks' hypotheses to what is published."""
+
+import numpy as np
+from scipy.special import expit, ndtri
+
+from vot_tracking.arrays import Array, row_sums
+from vot_tracking.geometry.view import Station
+from vot_tracking.world.live_tracks import LiveTracks
+from vot_tracking.world.model.headings import settle_headings
+from vot_tracking.world.model.hypotheses import Hypotheses
+from vot_tracking.world.model.state import BREADTH, INSET, MOVES, PLACE, TILT, TOP, VELOCITY
+from vot_tracking.world.plane import axes_along, lengths, shortened, units, variances_along
+from vot_tracking.world.tracks import WorldTracks
+
+RISK = 0.02
+"""Assumed: the probability that a shape is nearer than a track's nearest plausible place."""
+STROLL = 0.25
+"""Assumed: m/s, the least speed that is a course."""
+
+
+def summarise(tracks: LiveTracks, h: Hypotheses) -> None:
+    """Put the moments of their mixtures into the tracks."""
+    if len(tracks):
+        tracks.x, tracks.P = h.moments()
+        tilts = h.shapes.slopes * row_sums(h.modes * h.x[..., TILT])
+        tracks.lifts = h.expected(tilts) * lengths(tracks.x[:, PLACE] - tracks.eyes)
+        tracks.existence = expit(tracks.odds) * np.bincount(h.owners, h.weights * h.shapes.real)
+
+
+def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
+    """`station` is any sensor's."""
+    summarise(tracks, h)
+    places, velocities, P = tracks.x[:, PLACE], tracks.x[:, VELOCITY], tracks.P.copy()
+    # Limbs and loads are not where the centre is, and no sensor averages that out.
+    P[:, PLACE, PLACE] += h.expected(np.square(h.shapes.sprawls))[:, None, None] * np.eye(2)
+    P[:, VELOCITY, VELOCITY] += np.square(STROLL / 5) * np.eye(2)
+    speeds, doubts = lengths(velocities), variances_along(units(velocities)[:, None], P[:, 2:, 2:])
+    clarity = (speeds - STROLL) / np.sqrt(doubts[:, 0])
+    if np.count_nonzero(seen := tracks.unseen == 0):
+        spreads, reaches = _near_side(tracks, h)
+        tracks.spreads[seen], tracks.reaches[seen] = spreads[seen], reaches[seen]
+        tracks.moving[seen] = ((clarity > 1) & (h.expected(h.modes[:, MOVES]) > 0.5))[seen]
+    heading_variances = settle_headings(tracks, P[:, VELOCITY, VELOCITY])
+    sizes, footprints = _extents(tracks)
+    measured = np.isfinite(tracks.elevations)
+    elevations = np.where(measured, tracks.elevations, sizes[:, 2] / 2 + tracks.lifts)
+    everything = WorldTracks(
+        ground=station.ground,
+        eye=tracks.eyes[tracks.unrecognised.argmin()].copy() if len(tracks) else station.eye,
+        ids=tracks.ids,
+        classes=tracks.classes,
+        scores=tracks.scores,
+        existence=tracks.existence,
+        positions=np.column_stack((places, station.ground.level(places) + elevations)),
+        velocities=velocities,
+        covariances=P,
+        sizes=sizes,
+        headings=tracks.headings,
+        heading_variances=heading_variances,
+        oriented=tracks.heading_votes > 0,
+        hits=tracks.hits,
+        unseen=tracks.unseen,
+        missed=tracks.missed,
+        courses=velocities * (tracks.moving | (seen & (clarity > 0.5)))[:, None],
+        moving=tracks.moving,
+        spreads=tracks.spreads,
+        footprints=footprints,
+        reaches=tracks.reaches,
+    )
+    return everything.confirmed()
+
+
+def _near_side(tracks: LiveTracks, h: Hypotheses) -> tuple[Array, Array]:
+    """The spread of each track's likeliest shape, and the way to its nearest plausible place."""
+    modes = h.modes[:, None]
+    places, eyes = (modes @ h.x[..., PLACE])[:, 0], tracks.eyes[h.owners]
+    spreads = (modes @ h.P[..., PLACE, PLACE].reshape(-1, 2, 4)).reshape(-1, 2, 2)
+    sights, weights = units(places - eyes), h.given_real()
+    margins = -ndtri(np.minimum(RISK / np.maximum(weights, 1e-9), 0.5))
+    margins *= np.sqrt(variances_along(sights[:, None], spreads)[:, 0].clip(0))
+    distances = np.maximum(lengths(places - eyes) - margins, 0.0)
+    nearest = np.lexsort((distances, weights < RISK, h.owners))[h.starts]
+    reaches = (eyes + distances[:, None] * sights)[nearest] - tracks.x[:, PLACE]
+    return spreads[h.likeliest()], shortened(reaches, lengths(tracks.x[:, PLACE] - tracks.eyes))
+
+
+def _extents(tracks: LiveTracks) -> tuple[Array, Array]:
+    """Length, width and height, and the footprint. A long thing keeps its class's proportions."""
+    shown = np.maximum(tracks.x[:, (INSET, BREADTH, TOP)] * (2, 1, 1), 0.05)
+    long = tracks.sizes[:, :1] > 1.5 * tracks.sizes[:, 1:2]
+    sizes = np.where(long, tracks.sizes * shown[:, 2:] / tracks.sizes[:, 2:], shown)
+    ahead = units(tracks.x[:, PLACE] - tracks.eyes)
+    measured = np.isfinite(tracks.elevations)
+    sizes[measured] = shown[measured] = tracks.sizes[measured]
+    ahead[measured] = np.column_stack((np.cos(tracks.axes), np.sin(tracks.axes)))[measured]
+    return sizes, axes_along(ahead) * shown[:, :2, None] / 2

@@ -1,0 +1,146 @@
+"""A camera as a sensor of the world tracker."""
+
+import math
+
+import numpy as np
+
+from vot_tracking.arrays import Array, row_sums, rows_of
+from vot_tracking.geometry.view import View
+from vot_tracking.tracking.assignment import pairs_within
+from vot_tracking.tracking.births import LEAST_SCORE
+from vot_tracking.tracking.ids import Ids
+from vot_tracking.tracking.image_tracker import ImageTracker
+from vot_tracking.tracking.live_tracks import LiveTracks as ImageTracks
+from vot_tracking.world.existence import Scores
+from vot_tracking.world.live_tracks import LiveTracks
+from vot_tracking.world.model.fit import Residual
+from vot_tracking.world.model.shapes import Shapes
+from vot_tracking.world.model.state import BASE, BREADTH, INSET, PLACE, TOP
+from vot_tracking.world.parameters import WorldParameters
+from vot_tracking.world.plane import axes_along, lengths, units, variances_along
+from vot_tracking.world.sensors.camera import edges
+from vot_tracking.world.sensors.camera.angles import box_angles
+from vot_tracking.world.sensors.camera.ego_motion import EgoMotion
+from vot_tracking.world.sensors.camera.links import Links
+from vot_tracking.world.sensors.camera.own_body import OwnBody
+from vot_tracking.world.sensors.camera.pitch import PitchError
+from vot_tracking.world.sensors.camera.visibility import in_plain_view
+from vot_tracking.world.sensors.observation import GATE, Candidates, Measurements, Observation
+from vot_tracking.world.tracks import PRESENCE
+
+CLUTTER, CONTINUED = 1.6, 0.02
+"""Assumed: the density of boxes that are no known track's, with each edge in box sizes, and the
+share of that for a box which continues an image track."""
+LOYALTY = 1.5
+"""Assumed: the log likelihood ratio for the world track that a box's image track has had."""
+
+
+class CameraSensor:
+    """What lasts of one camera from frame to frame."""
+
+    def __init__(self, image: ImageTracker, ids: Ids) -> None:
+        """`image` tracks its boxes, with these `ids`."""
+        self.image, self.links, self.scores = image, Links(image, ids), Scores()
+        self.pitch, self.own_body, self.ego = PitchError(), OwnBody(), EgoMotion()
+
+    def carry(self, image: ImageTracks, boxes: Array, view: View, world: LiveTracks) -> Array:
+        """Where the camera's own motion since the last view has put these tracks' corner boxes."""
+        if self.ego.previous is None or not self.ego.has_moved(view):
+            return boxes
+        faces = lengths(world.x[:, PLACE] - self.ego.previous.eye) - world.x[:, INSET]
+        distances = np.append(np.maximum(faces, 0.3), 50.0)[self.links.rows(world, image.serials)]
+        return self.ego.carry(image.serials, boxes, distances, view)
+
+
+class CameraObservation(Observation):
+    """The detections that the image tracker has just taken."""
+
+    def __init__(
+        self, sensor: CameraSensor, view: View, parameters: WorldParameters, *, blind: bool
+    ) -> None:
+        """A detector that is `blind` misses nobody."""
+        image, frame = sensor.image.tracks, sensor.image.frame
+        self._sensor, self._view, self._blind, sensor.ego.previous = sensor, view, blind, view
+        self.recognises, self.boxes = not blind, frame.detections.corners
+        self.angles = box_angles(self.boxes, view)
+        self.owners = np.full(len(self.boxes), -1)
+        """After `learn`: the row of each box's track, or -1."""
+        self._short = edges.shortfalls(self.angles, self.boxes)
+        self._own = sensor.own_body.find(self.boxes, self.angles, view.eye)
+        pitch = sensor.pitch.deviation(math.radians(parameters.pitch_error), mobile=view.mobile)
+        self._optics = edges.Optics(view, pitch, parameters.error_floor)
+        self._image_rows = rows_of(image.detection_indices, frame.detections.indices)
+        self._serials = np.append(image.serials, -1)[self._image_rows]
+        self._distances = np.full(len(self.boxes), np.inf)
+
+        scores, confirmed = frame.detections.scores, np.append(image.confirmed, False)
+        starts = (scores >= (parameters.birth_score or LEAST_SCORE)) & (self._image_rows >= 0)
+        found = Measurements(
+            clutter=np.full(len(scores), CLUTTER),
+            evidence=sensor.scores.evidence(scores, frame.stamp, parameters.birth_score),
+            delays=np.zeros(len(scores)),
+            starts=(starts | confirmed[self._image_rows]) & ~self._own,
+            classes=frame.detections.classes,
+            scores=scores,
+        )
+        super().__init__(view, frame.stamp, found)
+
+    def candidates(self, tracks: LiveTracks) -> Candidates:
+        """The boxes in each track's direction, and the one that continues its image track."""
+        linked = self._sensor.links.rows(tracks, self._serials)
+        self.found.clutter[linked >= 0] *= CONTINUED
+        rows, columns = self._in_direction(tracks)
+        others, loyal = (linked[columns] != rows) & ~self._own[columns], (linked >= 0).nonzero()[0]
+        rows, columns = np.append(rows[others], linked[loyal]), np.append(columns[others], loyal)
+        cues = LOYALTY * (linked[columns] == rows)
+        asked = (cues == 0) | (tracks.unrecognised[rows] > PRESENCE)
+        cues[asked] += self._sensor.links.looks(tracks.serials[rows[asked]], columns[asked])
+        return Candidates(rows, columns, cues)
+
+    def residuals(self, x: Array, shapes: Shapes, columns: Array) -> list[Residual]:
+        """The four edges."""
+        return edges.residuals(x, shapes, self.angles[columns], self._short[columns], self._optics)
+
+    def detection_probability(self, shapes: Shapes, columns: Array) -> Array:
+        """A detector finds likenesses too, and scores them poorly more often."""
+        return 0.9 * np.where(
+            shapes.real, 1.0, np.exp(-self.found.evidence[columns].clip(-1.5, 1.5) / 2)
+        )
+
+    def guess(self, shapes: Shapes, columns: Array) -> Array:
+        """The nearest that fits."""
+        return edges.nearest_fit(shapes, self.angles[columns], self._view)
+
+    def learn(self, tracks: LiveTracks, rows: Array, columns: Array) -> None:
+        """Share ids with the image tracks, and see whether the boxes agree with the ground."""
+        self.owners[columns] = rows
+        self._distances[columns] = lengths(tracks.x[rows, PLACE] - self._view.eye)
+        tracks.odds[rows[self._own[columns]]] = -np.inf
+        self._sensor.links.learn(tracks, rows, columns, self._image_rows[columns])
+        whole = (row_sums(self._short[columns]) < edges.HIDDEN) & (tracks.existence[rows] > 0.9)
+        heights = tracks.sizes[rows[whole], 2] / self._view.height
+        self._sensor.pitch.observe(
+            tracks.serials[rows[whole]], self.angles[columns[whole]], heights
+        )
+
+    def visibility(self, tracks: LiveTracks) -> Array:
+        """1 in plain view of a detector that can see."""
+        return in_plain_view(tracks, self._view, self.boxes, self._distances) * (1.0 - self._blind)
+
+    def _in_direction(self, tracks: LiveTracks) -> tuple[Array, Array]:
+        """Pairs whose bearings and elevations agree within a box's size and the track's gate."""
+        x, view, angles = tracks.x, self._view, self.angles
+        offsets = x[:, PLACE] - view.eye
+        ahead, left = view.level_axes[:2, :2] @ offsets.T
+        rise = tracks.lifts + (x[:, BASE] + x[:, TOP]) / 2 - view.height
+        distances = np.maximum(np.hypot(lengths(offsets), rise), 0.3)
+        middles = np.column_stack((np.arctan2(left, ahead), np.arctan2(rise, lengths(offsets))))
+        along, across = np.sqrt(variances_along(axes_along(units(offsets)), tracks.P[:, :2, :2])).T
+        reach = np.column_stack(
+            (
+                x[:, BREADTH] / 2 + GATE * across,
+                (x[:, TOP] + GATE * along * np.abs(rise) / distances) / 2,
+            )
+        )
+        boxes = np.column_stack((angles.bearing, (angles.foot + angles.head) / 2))
+        return pairs_within(middles, reach / distances[:, None], boxes)

@@ -1,0 +1,160 @@
+"""One reading against the tracks' hypotheses: likelihoods, assignment, and the fit."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from vot_tracking.arrays import Array, row_sums
+from vot_tracking.tracking.assignment import assign
+from vot_tracking.tracking.classes import may_be_one
+from vot_tracking.world.live_tracks import LiveTracks
+from vot_tracking.world.model.fit import Fit, fit, jacobian
+from vot_tracking.world.model.hypotheses import Hypotheses
+from vot_tracking.world.model.motion import ACCELERATION
+from vot_tracking.world.model.shapes import Shapes
+from vot_tracking.world.model.state import MOVES, PLACE, VELOCITY
+from vot_tracking.world.plane import lengths
+from vot_tracking.world.sensors.observation import Candidates, Observation
+
+CONFUSION = 0.05
+"""Assumed: the likelihood ratio of a measurement that names another class than its track's."""
+MISS = 0.1
+"""Assumed: the probability that a sensor misses what it could see."""
+ITERATIONS = 3
+"""Assumed: how often a fit is linearised where its start is a poor guess."""
+
+
+class Pairs(NamedTuple):
+    """Candidates, weighed. A trial is one hypothesis of one pair's track."""
+
+    rows: Array
+    columns: Array
+    trial_pairs: Array
+    trial_hypotheses: Array
+    fits: Fit
+    ratios: Array
+    """(trials, 2): the probability of detection times the likelihood, over the clutter's."""
+    misses: Array
+    """(trials,): the probability of no detection."""
+    evidence: Array
+    """(pairs,): the mean of `ratios` over the track's hypotheses."""
+
+
+def weigh(
+    observation: Observation, candidates: Candidates, hypotheses: Hypotheses, now: float
+) -> Pairs:
+    """Fit each candidate's measurement to each hypothesis of its track."""
+    rows, columns, cues = candidates
+    pairs, trials = hypotheses.of(rows)
+    h, own = hypotheses[trials], columns[pairs]
+    fits = _fit(observation, h, own, now, h.x)
+    likelihoods = np.exp(fits.log_likelihoods)
+    detection = observation.detection_probability(h.shapes, own)
+    odds = (np.exp(cues) / observation.found.clutter[columns])[pairs]
+    ratios = (detection * odds)[:, None] * likelihoods
+    evidence = np.bincount(pairs, h.weights * row_sums(h.modes * ratios), len(rows))
+    misses = np.where(h.shapes.real, np.maximum(1 - detection, MISS), MISS)
+    return Pairs(rows, columns, pairs, trials, fits, ratios, misses, evidence)
+
+
+def with_classes(
+    candidates: Candidates, tracks: LiveTracks, names: Array, *, strict: bool
+) -> Candidates:
+    """Add the classes to the cues. No class fits any."""
+    rows, columns, cues = candidates
+    own, names = tracks.classes[rows], names[columns]
+    other = ((own != names) & (own != "") & (names != "")).nonzero()[0]
+    cues = cues + np.zeros(len(rows))
+    cues[other] += np.where(
+        may_be_one(own[other], names[other]) & (not strict), np.log(CONFUSION), -np.inf
+    )
+    possible = cues > -np.inf
+    return Candidates(rows[possible], columns[possible], cues[possible])
+
+
+def choose(pairs: Pairs, odds: Array, count: int) -> Array:
+    """The pairs of the likeliest assignment of `count` measurements to tracks of these log odds."""
+    existence = expit(odds)[pairs.rows]
+    gains = np.log(existence * pairs.evidence / (1 - existence * (1 - MISS)) + 1e-300)
+    good = (gains > 0).nonzero()[0]
+    rows, columns = assign(pairs.rows[good], pairs.columns[good], gains[good], (len(odds), count))
+    taken = np.full(len(odds), -1)
+    taken[rows] = columns
+    return good[taken[pairs.rows[good]] == pairs.columns[good]]
+
+
+def correct(hypotheses: Hypotheses, pairs: Pairs, chosen: Array, novelty: Array) -> None:
+    """Update the tracks of the `chosen` pairs, by probabilistic data association.
+
+    A hypothesis takes the measurement as far as that fits it better than a miss and than the
+    measurements that no track got. Its shape's odds change by the track's `novelty`.
+    """
+    h, is_chosen = hypotheses, np.zeros(len(pairs.rows), dtype=bool)
+    is_chosen[chosen] = True
+    free = ~np.isin(pairs.columns, pairs.columns[chosen])[pairs.trial_pairs]
+    rivals = np.zeros(h.modes.shape)
+    np.add.at(rivals, pairs.trial_hypotheses[free], pairs.ratios[free])
+
+    trials = is_chosen[pairs.trial_pairs].nonzero()[0]
+    rows, ratios = pairs.trial_hypotheses[trials], pairs.ratios[trials]
+    totals = ratios + rivals[rows] + pairs.misses[trials, None]
+    h.x[rows], h.P[rows] = pairs.fits[trials].applied(h.x[rows], h.P[rows], ratios / totals)
+    _reweigh(h, rows, totals, novelty[h.owners[rows]])
+
+
+def miss(observation: Observation, hypotheses: Hypotheses, rows: Array, novelty: float) -> None:
+    """Of the tracks in `rows`, which were not measured, the shapes that should have been lose."""
+    trials = hypotheses.of(rows)[1]
+    h = hypotheses[trials]
+    expected = observation.exposure(h.x[np.arange(len(h)), h.modes.argmax(axis=1)], h.shapes)
+    hypotheses.weights[trials] *= np.maximum(1 - expected, MISS) ** novelty
+    hypotheses.normalise()
+
+
+def born(
+    observation: Observation, owners: Array, shapes: Shapes, columns: Array, now: float
+) -> Hypotheses:
+    """The hypotheses of new tracks, fitted to their measurements from a vague prior."""
+    own = columns[owners]
+    places = observation.guess(shapes, own)
+    doubts = np.maximum(lengths(places - observation.station.eye), 0.5) / 2
+    h = Hypotheses.unfitted(owners, shapes, places, doubts)
+    x = h.x
+    for _ in range(ITERATIONS):
+        fits = _fit(observation, h, own, now, x)
+        x, P = fits.applied(h.x, h.P)
+    h.x, h.P = x, P
+    detection = observation.detection_probability(shapes, own)[:, None]
+    _reweigh(h, np.arange(len(h)), detection * np.exp(fits.log_likelihoods) + 1e-100, 1.0)
+    return h
+
+
+def _fit(observation: Observation, h: Hypotheses, columns: Array, now: float, x: Array) -> Fit:
+    """Linearised at x. A measurement from before `now` is of where the track was then."""
+    lags = now - observation.stamp - observation.found.delays[columns]
+    then = x.copy()
+    then[..., PLACE] -= lags[:, None, None] * x[..., VELOCITY]
+    residuals = observation.residuals(then, h.shapes, columns)
+    H = jacobian(residuals)
+    if np.count_nonzero(lags):
+        H[..., VELOCITY] -= lags[:, None, None, None] * H[..., PLACE]
+        wander = np.zeros(h.modes.shape)
+        wander[:, MOVES] = ACCELERATION * np.square(h.shapes.paces) * np.abs(lags) ** 3 / 3
+        residuals = [
+            part._replace(variance=part.variance + wander * np.square(lengths(H[:, :, i])))
+            for i, part in enumerate(residuals)
+        ]
+    if x is not h.x:
+        moved = (H @ (x - h.x)[..., None])[..., 0]
+        residuals = [r._replace(value=r.value + moved[..., i]) for i, r in enumerate(residuals)]
+    return fit(residuals, H, h.P)
+
+
+def _reweigh(h: Hypotheses, rows: Array, likelihoods: Array, novelty: Array | float) -> None:
+    """Bayes' rule for modes and shapes. `likelihoods` are (rows, 2)."""
+    modes = h.modes[rows] * likelihoods
+    totals = row_sums(modes)
+    h.modes[rows] = modes / totals[:, None]
+    h.weights[rows] *= totals**novelty
+    h.normalise()
