@@ -14,8 +14,6 @@ from vot_tracking.geometry.readings import Boxes3D, Scan
 from vot_tracking.geometry.surroundings import Blindness
 from vot_tracking.geometry.transforms import Transform
 from vot_tracking.stage import Reading, StageParameters, TrackingStage
-from vot_tracking.world.fusion import _combined
-from vot_tracking.world.measurements import Measurements
 from vot_tracking.world.plane import axes_along, units
 
 ROOM = {"a": Robot(x=-4), "b": Robot(y=-4, yaw=np.pi / 2), "c": Robot(x=3, y=3, yaw=-2.4)}

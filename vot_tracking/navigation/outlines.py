@@ -11,12 +11,14 @@ import numpy as np
 from vot_tracking.arrays import TIME_SLACK, Array, Rows
 from vot_tracking.navigation.parameters import ObstacleParameters
 from vot_tracking.world.plane import axes_along, lengths, shortened, units, variances_along
-from vot_tracking.world.tracks import WorldTracks
+from vot_tracking.world.tracks import SETTLED, WorldTracks
 
 _ANGLES = np.arange(16) * np.pi / 8
 _DIRECTIONS = np.column_stack((np.cos(_ANGLES), np.sin(_ANGLES)))
 AWAY, TOWARDS = 0, len(_ANGLES) // 2
 """The directions from and to the robot."""
+STEP_TIME = 0.15
+"""Physical: seconds by which a walker's foot trails their centre."""
 DOUBT_RANGE = 4.0
 """Assumed: metres from which only what is likelier there than not is marked."""
 
@@ -48,9 +50,9 @@ def _least_existence(distances: Array) -> Array:
 def _outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
     places = world.positions[:, :2]
     wanted = lengths(places + world.reaches - world.eye) <= parameters.max_range
-    wanted &= world.existence >= _least_existence(lengths(places + world.reaches - world.eye))
+    wanted &= world.existence >= _least_existence(lengths(places - world.eye))
     # Someone who stood is probably still there. Where a walker has gone, nobody knows.
-    absence = np.where(world.moving, world.unseen, world.missed)
+    absence = np.where(world.moving | (world.hits < SETTLED), world.unseen, world.missed)
     rows = (wanted & (absence <= parameters.max_hidden_time + TIME_SLACK)).nonzero()[0]
     places, offsets = places[rows], places[rows] - world.ground.robot[:2]
     normals = _DIRECTIONS @ axes_along(units(offsets))
@@ -86,6 +88,7 @@ def _outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
     # What was predicted of an unseen walker's path has used up its sweep.
     ahead = np.maximum(parameters.horizon - world.unseen[rows], 0.0)
     path = shortened(world.courses[rows] * ahead[:, None], parameters.max_range)
-    supports = np.maximum(footprint + growth, nearest) + np.maximum(extent(path), 0.0)
+    trail = shortened(-STEP_TIME * world.courses[rows], 2 * STEP_TIME)
+    supports = np.maximum(footprint + growth, nearest) + np.maximum(extent(path), extent(trail))
     free = lengths(offsets) - parameters.robot_radius
     return Outlines(places, normals, supports, np.maximum(free, footprint[:, TOWARDS] / 2))

@@ -13,7 +13,7 @@ CERTAIN, GONE = 5.0, -3.0
 NEUTRAL, SLOPE = 0.62, 9.0
 """Assumed: the share of a detector's level at which a score speaks neither way, and the log
 likelihood ratio for each whole level beyond that."""
-LEAST_LEVEL = 0.75
+LEAST_LEVEL = 0.85
 """Assumed: a detector that never scores so high is taken to have seen nothing clearly."""
 LEVEL_TIME = 60.0
 """Assumed: seconds for which its best score is remembered."""
@@ -38,12 +38,15 @@ def at_birth(evidence: Array) -> Array:
     return np.clip(evidence, GONE / 2, CERTAIN)
 
 
-def after_detection(odds: Array, evidence: Array, novelty: Array) -> Array:
+def after_detection(tracks: LiveTracks, rows: Array, evidence: Array, novelty: Array) -> Array:
     """A false box is seen again as surely as a true one, so a detection counts by its novelty.
 
-    A poor score is no reason to doubt what was believed: people score poorly when half hidden.
+    People score poorly when half hidden, so poor scores only make a track doubtful, and slowly.
+    False boxes do not walk.
     """
-    return np.minimum(odds + novelty * np.maximum(evidence, 0.0), CERTAIN)
+    odds, evidence = tracks.odds[rows], np.where(tracks.moving[rows], evidence.clip(1), evidence)
+    changed = odds + novelty * np.maximum(evidence, evidence / 4)
+    return changed.clip(np.minimum(odds, 0.0), CERTAIN)
 
 
 def after_miss(odds: Array, exposure: Array, max_coast_time: float) -> Array:

@@ -12,8 +12,11 @@ from vot_tracking.world.model.state import BREADTH, INSET, MOVES, PLACE, TILT, T
 from vot_tracking.world.plane import axes_along, lengths, shortened, units, variances_along
 from vot_tracking.world.tracks import WorldTracks
 
-RISK = 0.02
-"""Assumed: the probability that a shape is nearer than a track's nearest plausible place."""
+RISK, NEAR = 0.02, 3.0
+"""Assumed: the probability that a shape is nearer than a track's nearest plausible place.
+Beyond so many metres it grows."""
+ODDITY = 0.1
+"""Assumed: the probability that what only a likeness explains is real all the same."""
 STROLL = 0.25
 """Assumed: m/s, the least speed that is a course."""
 
@@ -24,7 +27,8 @@ def summarise(tracks: LiveTracks, h: Hypotheses) -> None:
         tracks.x, tracks.P = h.moments()
         tilts = h.shapes.slopes * row_sums(h.modes * h.x[..., TILT])
         tracks.lifts = h.expected(tilts) * lengths(tracks.x[:, PLACE] - tracks.eyes)
-        tracks.existence = expit(tracks.odds) * np.bincount(h.owners, h.weights * h.shapes.real)
+        real = np.bincount(h.owners, h.weights * h.shapes.real) / np.bincount(h.owners, h.weights)
+        tracks.existence = expit(tracks.odds) * np.maximum(real, ODDITY)
 
 
 def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
@@ -34,12 +38,11 @@ def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
     # Limbs and loads are not where the centre is, and no sensor averages that out.
     P[:, PLACE, PLACE] += h.expected(np.square(h.shapes.sprawls))[:, None, None] * np.eye(2)
     P[:, VELOCITY, VELOCITY] += np.square(STROLL / 5) * np.eye(2)
-    speeds, doubts = lengths(velocities), variances_along(units(velocities)[:, None], P[:, 2:, 2:])
-    clarity = (speeds - STROLL) / np.sqrt(doubts[:, 0])
     if np.count_nonzero(seen := tracks.unseen == 0):
         spreads, reaches = _near_side(tracks, h)
         tracks.spreads[seen], tracks.reaches[seen] = spreads[seen], reaches[seen]
-        tracks.moving[seen] = ((clarity > 1) & (h.expected(h.modes[:, MOVES]) > 0.5))[seen]
+        moves = (h.expected(h.modes[:, MOVES]) > 0.5) & (lengths(velocities) > STROLL)
+        tracks.moving[seen] = moves[seen]
     heading_variances = settle_headings(tracks, P[:, VELOCITY, VELOCITY])
     sizes, footprints = _extents(tracks)
     measured = np.isfinite(tracks.elevations)
@@ -61,7 +64,7 @@ def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
         hits=tracks.hits,
         unseen=tracks.unseen,
         missed=tracks.missed,
-        courses=velocities * (tracks.moving | (seen & (clarity > 0.5)))[:, None],
+        courses=velocities * tracks.moving[:, None],
         moving=tracks.moving,
         spreads=tracks.spreads,
         footprints=footprints,
@@ -71,15 +74,17 @@ def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
 
 
 def _near_side(tracks: LiveTracks, h: Hypotheses) -> tuple[Array, Array]:
-    """The spread of each track's likeliest shape, and the way to its nearest plausible place."""
+    """The spread of each track's likeliest shape, and the way to its nearest plausible place.
+Beyond so many metres it grows."""
     modes = h.modes[:, None]
     places, eyes = (modes @ h.x[..., PLACE])[:, 0], tracks.eyes[h.owners]
     spreads = (modes @ h.P[..., PLACE, PLACE].reshape(-1, 2, 4)).reshape(-1, 2, 2)
     sights, weights = units(places - eyes), h.given_real()
-    margins = -ndtri(np.minimum(RISK / np.maximum(weights, 1e-9), 0.5))
-    margins *= np.sqrt(variances_along(sights[:, None], spreads)[:, 0].clip(0))
-    distances = np.maximum(lengths(places - eyes) - margins, 0.0)
-    nearest = np.lexsort((distances, weights < RISK, h.owners))[h.starts]
+    distances = lengths(places - eyes)
+    risks = np.minimum(RISK * np.maximum(np.square(distances / NEAR), 1.0), 0.1)
+    deviations = np.sqrt(variances_along(sights[:, None], spreads)[:, 0].clip(0))
+    distances = (distances + ndtri(risks / np.maximum(weights, 2 * risks)) * deviations).clip(0)
+    nearest = np.lexsort((distances, weights < risks, h.owners))[h.starts]
     reaches = (eyes + distances[:, None] * sights)[nearest] - tracks.x[:, PLACE]
     return spreads[h.likeliest()], shortened(reaches, lengths(tracks.x[:, PLACE] - tracks.eyes))
 
@@ -89,6 +94,8 @@ def _extents(tracks: LiveTracks) -> tuple[Array, Array]:
     shown = np.maximum(tracks.x[:, (INSET, BREADTH, TOP)] * (2, 1, 1), 0.05)
     long = tracks.sizes[:, :1] > 1.5 * tracks.sizes[:, 1:2]
     sizes = np.where(long, tracks.sizes * shown[:, 2:] / tracks.sizes[:, 2:], shown)
+    # Limbs reach about as far one way as another.
+    shown[:, 0] = np.where(long[:, 0], shown[:, 0], shown[:, :2].max(axis=1))
     ahead = units(tracks.x[:, PLACE] - tracks.eyes)
     measured = np.isfinite(tracks.elevations)
     sizes[measured] = shown[measured] = tracks.sizes[measured]

@@ -57,10 +57,9 @@ class WorldTracker:
         if observation.recognises:
             novelty[rows] = np.maximum(tracks.unrecognised[rows], interval)
         novelty = np.minimum(novelty / observation.persistence, 1.0)
-        update.correct(self._hypotheses, pairs, chosen, novelty)
-        tracks.odds[rows] = existence.after_detection(
-            tracks.odds[rows], found.evidence[columns], novelty[rows]
-        )
+        update.correct(self._hypotheses, pairs, chosen, np.maximum(novelty, observation.recognises))
+        if observation.recognises:
+          tracks.odds[rows] = existence.after_detection(tracks, rows, found.evidence[columns], novelty[rows])
 
         rows, columns = self._start(observation, rows, columns)
         self._note(observation, rows, columns, interval)

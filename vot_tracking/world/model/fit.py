@@ -15,14 +15,10 @@ from scipy.special import log_ndtr
 from vot_tracking.arrays import Array, Rows
 from vot_tracking.world.model.state import SIZE
 
-FREEDOM = 5.0
-"""Assumed: the degrees of freedom of Student's t, which every error follows."""
+TAIL = 1.5
+"""Assumed: an error whose variance is k times the usual has odds of k to the power of minus this."""
 BOUND_DENSITY = 2.5
 """Assumed: the density of a measurement that falls short of the truth, in its own unit."""
-
-_LOG_PEAK = (
-    math.lgamma((FREEDOM + 1) / 2) - math.lgamma(FREEDOM / 2) - math.log(math.pi * FREEDOM) / 2
-)
 
 
 class Residual(NamedTuple):
@@ -92,24 +88,27 @@ def fit(residuals: Sequence[Residual], H: Array, P: Array) -> Fit:
 def _scalar(y: Array, prior: Array, residual: Residual) -> tuple[Array, Array, Array]:
     """The log likelihood of an innovation, its slope in h(x), and its negative curvature.
 
-    `prior` is the variance of h(x). An outlier counts as a measurement with more noise.
+    `prior` is the variance of h(x). The measurement is ordinary, an outlier, or a bound.
     """
-    S = prior + residual.variance
-    misfit = y * y / S
-    log_equal = _LOG_PEAK - (FREEDOM + 1) / 2 * np.log1p(misfit / FREEDOM) - np.log(S) / 2
-    curvature = 1 / (prior + residual.variance * np.maximum(misfit / FREEDOM, 1.0) ** 2)
-    slope = curvature * y
+    S, square = prior + residual.variance, y * y
+    wide = S + square
+    ordinary = np.exp(-square / S / 2) / np.sqrt(2 * np.pi * S)
+    outlier = (1 + square / residual.variance) ** -TAIL / np.sqrt(2 * np.pi * math.e * wide)
+    density = ordinary + outlier
+    curvature = (ordinary / S + outlier / wide) / density
+    slope, density = curvature * y, 0.7 * density
     if residual.bound is None:
-        return log_equal, slope, curvature
+        return np.log(density), slope, curvature
 
     deviation = np.sqrt(S)
     margin = np.maximum(-y / deviation, -30.0)
     log_met = log_ndtr(margin)
     hazard = np.exp(-margin * margin / 2 - log_met) / math.sqrt(2 * math.pi)
-    # A bound that is clearly broken is an outlier like any other, so that way stays open.
-    equal = (1 - residual.bound * np.exp(-misfit * (y > 0) / FREEDOM)) * np.exp(log_equal)
-    bounded = residual.bound * BOUND_DENSITY * np.exp(log_met)
-    density = equal + bounded + 1e-300
+    # Unless it is surely a bound, it seldom falls far short. A bound that is clearly broken is an
+    # outlier like any other, so that way stays open.
+    shortfall = np.maximum(-y, 0.0) * (residual.bound < 1)
+    bounded = residual.bound * BOUND_DENSITY * np.exp(log_met - BOUND_DENSITY * shortfall)
+    density = density * (1 - residual.bound * np.where(y > 0, S / wide, 1.0)) + bounded + 1e-300
     share, apart = bounded / density, hazard / deviation - slope
     curvature += share * (hazard * (hazard + margin) / S - curvature - (1 - share) * apart * apart)
     return np.log(density), slope + share * apart, np.maximum(curvature, 0.0)

@@ -36,7 +36,7 @@ class Hypotheses(Rows):
         deviations[..., FORM] = shapes.deviations[:, None]
         deviations[..., X] = deviations[..., Y] = doubts[:, None]
         deviations[:, MOVES, VX] = deviations[:, MOVES, VY] = NEW_SPEED * shapes.paces
-        moves = 0.5 * shapes.real
+        moves = np.minimum(4 * shapes.restless, 0.5)
         P = np.square(deviations)[..., None] * np.eye(SIZE)
         return cls(owners, shapes, shapes.priors.copy(), np.column_stack((1 - moves, moves)), x, P)
 
@@ -56,7 +56,7 @@ class Hypotheses(Rows):
 
     def given_real(self) -> Array:
         """The weights if the track is no likeness, unless it hardly can be anything else."""
-        weights = self.weights * np.where(self.shapes.real, 1.0, 0.01)
+        weights = self.weights * np.where(self.shapes.real, 1.0, 0.1)
         return weights / np.bincount(self.owners, weights)[self.owners]
 
     def expected(self, values: Array) -> Array:
@@ -76,8 +76,8 @@ class Hypotheses(Rows):
         return mean, self.total(shares @ spreads.reshape(-1, 2, 16)).reshape(-1, 4, 4)
 
     def likeliest(self) -> Array:
-        """The row of each track's likeliest shape, a real one if it has any."""
-        return np.lexsort((-self.weights, ~self.shapes.real, self.owners))[self.starts]
+        """The row of each track's likeliest shape."""
+        return np.lexsort((-self.weights, self.owners))[self.starts]
 
     def merged(self, other: "Hypotheses") -> "Hypotheses":
         """These and the other ones, in the order of the tracks."""

@@ -4,14 +4,16 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.world.model.hypotheses import Hypotheses
-from vot_tracking.world.model.shapes import Shapes
+from vot_tracking.world.model.shapes import PEOPLE, Shapes
 from vot_tracking.world.model.state import (
+    BASE,
     FORM,
     MOTION,
     MOVES,
     PLACE,
     SIZE,
     STANDS,
+    TOP,
     VELOCITY,
     VX,
     VY,
@@ -23,14 +25,16 @@ ACCELERATION = 0.3
 """Assumed: m²/s³, the density of the white acceleration of a person who moves."""
 SWAY = 0.03
 """Assumed: m/√s by which one who stands drifts, with the error of odometry."""
-SETTING_OFF, STOPPING = 0.15, 1.0
-"""Assumed: how often a second one who stands sets off, and one who is slow stops."""
+STOPPING = 1.0
+"""Assumed: how often a second one who is slow stops."""
 SLOW = 0.5
 """Assumed: m/s. A person sets off at about this speed, and stops only from about this one."""
 SLOWING_TIME = 1.0
 """Assumed: seconds in which the velocity of a track fades once nobody knows where it has gone."""
-FORM_TIMES = np.array([3.0, 60.0, 1.0, 1.0, 3.0, 1.0, 5.0])
-"""Assumed: seconds for which each of `state.FORM` keeps its difference from the shape's mean."""
+DRIFT = np.array([(0.012, 0.01, 0.04, 0.02), (0.016, 0.01, 0.1, 0.05)])
+"""Assumed: heights/√s by which base, top, breadth and inset drift, in each mode."""
+ERROR_TIMES = np.array([(3.0, 1.0, 20.0), (3.0, 1.0, 5.0)])
+"""Assumed: seconds for which tilt, side and offset last, in each mode."""
 CHANGE = 0.01
 """Assumed: how often a second a shape is drawn anew, as when someone sits down."""
 CHANGE_INTERVAL = 0.3
@@ -53,15 +57,16 @@ def predict(hypotheses: Hypotheses, dt: float, watched: Array, lost: Array) -> N
     P[:, PLACE] += travel * P[:, VELOCITY]
     P[:, :, PLACE] += travel * P[:, :, VELOCITY]
 
-    kept = np.ones((len(h), SIZE))
-    kept[:, VELOCITY], kept[:, FORM] = fading[:, None], np.exp(-dt / FORM_TIMES / paces[:, None])
-    h.x *= kept[:, None]
-    h.x[..., FORM] += ((1 - kept[:, FORM]) * h.shapes.means)[:, None]
-    h.P *= (kept[:, :, None] * kept[:, None])[:, None]
+    kept = np.ones(h.x.shape)
+    kept[..., VELOCITY] = fading[:, None, None]
+    kept[..., FORM] = np.exp(-dt * _form_rates(h))
+    h.x *= kept
+    h.x[..., FORM] += (1 - kept[..., FORM]) * h.shapes.means[:, None]
+    h.P *= kept[..., None] * kept[..., None, :]
 
     q, span = ACCELERATION * np.square(paces), travel[:, 0, 0]
     added = np.zeros(h.x.shape)
-    added[..., FORM] = ((1 - np.square(kept[:, FORM])) * np.square(h.shapes.deviations))[:, None]
+    added[..., FORM] = (1 - np.square(kept[..., FORM])) * np.square(h.shapes.deviations)[:, None]
     added[..., PLACE] = SWAY**2 * dt
     added[:, MOVES, PLACE] += (q * span * span * dt / 3)[:, None]
     added[:, MOVES, VELOCITY] = (q * span)[:, None]
@@ -69,12 +74,24 @@ def predict(hypotheses: Hypotheses, dt: float, watched: Array, lost: Array) -> N
     P[:, (X, Y, VX, VY), (VX, VY, X, Y)] += (q * span * span / 2)[:, None]
 
 
+def _form_rates(h: Hypotheses) -> Array:
+    """(N, 2, 7): how fast each of `state.FORM` forgets. In an image, all shapes drift alike."""
+    heights = (h.x[..., TOP] - h.x[..., BASE])[..., None]
+    rates = np.empty((len(h), 2, 7))
+    rates[..., :4] = np.square(DRIFT * heights / h.shapes.deviations[:, None, :4]) / 2
+    rates[..., 4:] = 1 / ERROR_TIMES
+    rates[..., 4] /= 1 + np.square(h.shapes.slopes[:, None] / PEOPLE["on a slope"].slope)
+    return rates
+
+
 def _mix_modes(h: Hypotheses, dt: float, watched: Array) -> None:
     """Nobody stops unseen: that would blur the place at which someone was seen to stand."""
     slow = SLOW * h.shapes.paces
     slowness = np.exp(-np.square(h.x[:, MOVES, VELOCITY] / slow[:, None]).sum(axis=1) / 2)
-    rates = np.column_stack((SETTING_OFF * h.shapes.real, STOPPING * slowness * watched))
+    rates = np.column_stack((h.shapes.restless, STOPPING * slowness * watched))
     leaving = -np.expm1(-dt * rates) * h.modes
+    # To keep still, however long, must not make anyone a likeness.
+    h.weights[~h.shapes.real] *= np.exp(-min(dt, 1.0) * PEOPLE["child"].restless)
     h.modes += leaving[:, ::-1] - leaving
     shares = (leaving[:, ::-1] / np.maximum(h.modes, 1e-300))[..., None]
     apart = h.x[:, ::-1] - h.x
@@ -89,17 +106,18 @@ def _mix_modes(h: Hypotheses, dt: float, watched: Array) -> None:
 def change_shapes(hypotheses: Hypotheses, owners: Array, shapes: Shapes) -> Hypotheses:
     """Let tracks take on any of these shapes where they are. That is no motion.
 
-    Each replaces a hypothesis of its kind that has become less likely than such a change.
+    Each replaces a hypothesis of its kind that has become less likely than such a change. Nobody
+    turns into a likeness.
     """
     h, least = hypotheses, CHANGE * CHANGE_INTERVAL
     weights = np.zeros((len(h.starts), max(shapes.kinds.max(), h.shapes.kinds.max()) + 1))
     weights[h.owners, h.shapes.kinds] = h.weights
-    faded = weights[owners, shapes.kinds] < least * shapes.priors
+    faded = (weights[owners, shapes.kinds] < least * shapes.priors) & shapes.real
     owners, shapes = owners[faded], shapes[faded]
     source = h[h.likeliest()[owners]]
     new = Hypotheses.unfitted(owners, shapes, source.x[:, 0, PLACE], 0 * source.weights)
     new.x[..., MOTION], new.P[..., MOTION, MOTION] = source.x[..., MOTION], source.P[..., :4, :4]
-    new.modes[shapes.real] = source.modes[shapes.real]
+    new.modes = np.where(new.modes[:, MOVES, None] > 0.25, source.modes, new.modes)
     new.weights *= least
     weights[owners, shapes.kinds] = -1.0
     changed = h[weights[h.owners, h.shapes.kinds] >= 0].merged(new)

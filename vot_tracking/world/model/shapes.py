@@ -23,24 +23,26 @@ class Form(NamedTuple):
     """Radians: the deviation of the ground under it from the robot's, as the camera sees it."""
     legs: float = 1.0
     """How surely it shows in a laser's plane."""
-    sprawl: float = 0.03
+    sprawl: float = 0.045
     """The deviation of its legs, and of its front, from where its centre puts them."""
+    restless: float = 0.15
+    """How often a second it sets off, if it stands."""
     real: bool = True
 
 
 _ADULT = Form(0.6, top=(1.73, 0.09), breadth=(0.55, 0.13), inset=(0.18, 0.07))
 PEOPLE = {
     "adult": _ADULT,
-    "child": Form(0.1, top=(1.15, 0.22), breadth=(0.38, 0.1), inset=(0.14, 0.05)),
-    "seated": Form(0.1, top=(1.2, 0.16), breadth=(0.65, 0.16), inset=(0.3, 0.13), sprawl=0.2),
-    "lying": Form(0.02, (0.35, 0.12), (1.3, 0.45), (0.5, 0.25), legs=0.5, sprawl=0.4),
+    "child": Form(0.1, top=(1.15, 0.22), breadth=(0.38, 0.1), inset=(0.14, 0.05), restless=0.3),
+    "seated": Form(0.1, top=(1.2, 0.16), breadth=(0.6, 0.15), inset=(0.3, 0.13), sprawl=0.2, restless=0.005),
+    "lying": Form(0.02, (0.35, 0.12), (1.3, 0.45), (0.5, 0.25), legs=0.5, sprawl=0.4, restless=0.005),
     "on a slope": _ADULT._replace(prior=0.06, slope=0.04, legs=0.0),
     "half hidden": _ADULT._replace(prior=0.06, top=(1.65, 0.2), base=(0.65, 0.27), legs=0.7),
     "bust": Form(0.015, (1.6, 0.22), (0.42, 0.12), (0.15, 0.07), base=(1.15, 0.25), legs=0.7),
     "aloft": _ADULT._replace(prior=0.005, slope=0.3, legs=0.0),
 }
 """The lengths are physical. The priors are assumed."""
-LIKENESS = Form(0.04, (1.4, 0.6), (0.6, 0.35), (0.0, 0.03), (0.6, 0.55), legs=0.0, real=False)
+LIKENESS = Form(0.04, (1.4, 0.6), (0.6, 0.35), (0.0, 0.03), (0.6, 0.55), legs=0.0, restless=0.0, real=False)
 """A picture or a piece of furniture that a detector takes for a person. Assumed."""
 ODD = 0.02
 """Assumed: the prior of each shape of a rigid thing that is not its class's usual one."""
@@ -61,6 +63,7 @@ class Shapes(Rows):
     slopes: Array
     legs: Array
     sprawls: Array
+    restless: Array
     real: Array
     squareness: Array
     """The share of its inset by which its upper edge lies before or behind its centre."""
@@ -103,6 +106,7 @@ def _shapes(size: Size) -> Shapes:
         slopes=np.array([form.slope for form in forms]),
         legs=np.array([form.legs * (length < 2) for form in forms]),
         sprawls=np.array([form.sprawl for form in forms]),
+        restless=np.array([form.restless for form in forms]),
         real=np.array([form.real for form in forms]),
         squareness=np.full(len(forms), 0.7 if length > 1.5 * width else 0.3),
         paces=np.full(len(forms), max(length, 1.0)),

@@ -112,7 +112,7 @@ class BoxObservation(Observation):
         """The box's centre."""
         lasting = dict(zip((OFFSET, SIDE), self._lasting[columns].T, strict=True))
         places, directions = self._places[columns], self._directions[columns]
-        return place_residuals(x, places, directions, self._variances[columns], lasting)
+        return place_residuals(x, places, directions, self._variances[columns, :, None], lasting)
 
     def guess(self, shapes: Shapes, columns: Array) -> Array:  # noqa: ARG002
         """The box's centre."""

@@ -101,7 +101,7 @@ def gated(tracks: LiveTracks, places: Array, slack: Array | float) -> Candidates
 def place_residuals(
     x: Array, places: Array, directions: Array, variances: Array, lasting: dict[int, Array]
 ) -> list[Residual]:
-    """Of measured places (N, 2), with `variances` (N, 2) along and across these directions.
+    """Of measured places (N, 2), with `variances` (N, 2, modes) along and across `directions`.
 
     `lasting` names the state of the lasting error along them, then across, with its deviation.
     """
@@ -112,5 +112,5 @@ def place_residuals(
         }
         expected = sum(slope * x[..., key] for key, slope in gradient.items())
         value = cos * places[:, :1] + sin * places[:, 1:] - expected
-        parts.append(Residual(value, gradient, variances[:, part, None]))
+        parts.append(Residual(value, gradient, variances[:, part]))
     return parts

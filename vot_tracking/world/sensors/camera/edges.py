@@ -18,7 +18,7 @@ NOISE = 0.03
 """Assumed: the deviation of an edge from one frame to the next, in box sizes."""
 MISALIGNMENT = math.radians(0.6)
 """Assumed: the deviation of a camera's direction from what TF says."""
-SHORT, HIDDEN = 0.03, 0.5
+SHORT, HIDDEN, SLIVER = 0.03, 0.5, 0.1
 """Assumed: the probability that an edge falls short of the thing's own. That is in the open, and
 where it ends at a nearer box or the border has cut off another part of the thing."""
 
@@ -38,9 +38,9 @@ def shortfalls(angles: BoxAngles, boxes: Array) -> Array:
     cut, doubtful = angles.cut, np.zeros((len(boxes), 4), dtype=bool)
     for rows in blocks(len(boxes), len(boxes)):
         doubtful[rows] = _end_at(boxes[rows], boxes, angles.foot < angles.foot[rows, None] - 0.01)
-    doubtful[:, LEFT::2] |= cut[:, UPPER, None] & cut[:, BOTTOM, None]
-    doubtful[:, UPPER::2] |= cut[:, LEFT, None] | cut[:, RIGHT, None]
-    return np.where(cut, 1.0, np.where(doubtful, HIDDEN, SHORT))
+    chances = np.where(doubtful, HIDDEN, SHORT)
+    chances[cut[:, LEFT] | cut[:, RIGHT], UPPER::2] += SLIVER
+    return np.where(cut, 1.0, chances)
 
 
 def residuals(

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from vot_tracking.arrays import Array, row_sums, rows_of
+from vot_tracking.arrays import Array, blocks, row_sums, rows_of
+from vot_tracking.boxes import areas, shared_areas
 from vot_tracking.geometry.view import View
 from vot_tracking.tracking.assignment import pairs_within
 from vot_tracking.tracking.births import LEAST_SCORE
@@ -31,6 +32,8 @@ from vot_tracking.world.tracks import PRESENCE
 CLUTTER, CONTINUED = 1.6, 0.02
 """Assumed: the density of boxes that are no known track's, with each edge in box sizes, and the
 share of that for a box which continues an image track."""
+PART = 3.0
+"""Assumed: the log likelihood ratio against a box that lies within a better one."""
 LOYALTY = 1.5
 """Assumed: the log likelihood ratio for the world track that a box's image track has had."""
 
@@ -77,7 +80,7 @@ class CameraObservation(Observation):
         starts = (scores >= (parameters.birth_score or LEAST_SCORE)) & (self._image_rows >= 0)
         found = Measurements(
             clutter=np.full(len(scores), CLUTTER),
-            evidence=sensor.scores.evidence(scores, frame.stamp, parameters.birth_score),
+            evidence=sensor.scores.evidence(scores, frame.stamp, parameters.birth_score) - PART * _parts(self.boxes, scores),
             delays=np.zeros(len(scores)),
             starts=(starts | confirmed[self._image_rows]) & ~self._own,
             classes=frame.detections.classes,
@@ -102,10 +105,9 @@ class CameraObservation(Observation):
         return edges.residuals(x, shapes, self.angles[columns], self._short[columns], self._optics)
 
     def detection_probability(self, shapes: Shapes, columns: Array) -> Array:
-        """A detector finds likenesses too, and scores them poorly more often."""
-        return 0.9 * np.where(
-            shapes.real, 1.0, np.exp(-self.found.evidence[columns].clip(-1.5, 1.5) / 2)
-        )
+        """A detector finds likenesses too, but seldom gives them its best scores."""
+        lead = (self.found.evidence[columns] - 2.0).clip(0) * min(self._sensor.image.frame.dt, 0.5)
+        return 0.9 * np.exp(-lead * ~shapes.real)
 
     def guess(self, shapes: Shapes, columns: Array) -> Array:
         """The nearest that fits."""
@@ -144,3 +146,12 @@ class CameraObservation(Observation):
         )
         boxes = np.column_stack((angles.bearing, (angles.foot + angles.head) / 2))
         return pairs_within(middles, reach / distances[:, None], boxes)
+
+
+def _parts(boxes: Array, scores: Array) -> Array:
+    """From 0 to 1: how far each corner box is a poorer second look at part of another's thing."""
+    shares = np.zeros(len(boxes))
+    for rows in blocks(len(boxes), len(boxes)):
+        better = scores > scores[rows, None] + 0.15
+        shares[rows] = (shared_areas(boxes[rows, None], boxes) * better).max(axis=1)
+    return np.square(shares / areas(boxes))

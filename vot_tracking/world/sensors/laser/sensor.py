@@ -13,7 +13,7 @@ from vot_tracking.world.model.fit import Residual
 from vot_tracking.world.model.shapes import Shapes
 from vot_tracking.world.model.state import OFFSET, PLACE
 from vot_tracking.world.parameters import WorldParameters
-from vot_tracking.world.plane import lengths
+from vot_tracking.world.plane import lengths, units
 from vot_tracking.world.sensors.laser.free_space import FreeSpace
 from vot_tracking.world.sensors.laser.legs import KINDS, LEG, STRIDE, Figures, figures
 from vot_tracking.world.sensors.observation import (
@@ -31,6 +31,8 @@ FURNITURE = 10.0
 """Assumed: how many times likelier a figure is nobody's where the floor was never seen empty."""
 GRIP = 1.0
 """Assumed: seconds for which the laser alone may find a track again."""
+WALKING = 1.7
+"""Assumed: by how much a figure's noise grows when its person walks."""
 LOAD = 1.5
 """Assumed: what is wider than a leg may be a cart or a case. For each metre of that, the
 deviation between it and its person grows by so many."""
@@ -74,11 +76,11 @@ class LaserObservation(Observation):
     """One scan's figures."""
 
     def __init__(self, sensor: LaserSensor, station: Station, stamp: float, found: Figures) -> None:
-        """A figure that has come where the floor was empty speaks for its track."""
+        """A figure that has come where the floor was empty is no furniture."""
         self._sensor, self._figures = sensor, found
         self._arrived = sensor.free_space.was_empty(found.centres, LEG / 2)
         clutter = KINDS[found.kinds, 0] * np.where(self._arrived, 1.0, FURNITURE)
-        super().__init__(station, stamp, Measurements.plain(clutter, 1.0 * self._arrived))
+        super().__init__(station, stamp, Measurements.plain(clutter))
         self.found.delays = found.delays
 
     def candidates(self, tracks: LiveTracks) -> Candidates:
@@ -88,19 +90,21 @@ class LaserObservation(Observation):
         stands = [self._sensor.stands.get(serial, nowhere) for serial in tracks.serials.tolist()]
         stays = lengths(np.reshape(stands, (-1, 2))[rows] - self._figures.centres[columns]) <= LEG
         follows = self._arrived[columns] & (tracks.unseen[rows] <= GRIP)
+        follows &= tracks.odds[rows] > CERTAIN / 2
         possible = stays | follows | (tracks.unrecognised[rows] <= PRESENCE)
         return Candidates(rows[possible], columns[possible])
 
     def residuals(self, x: Array, shapes: Shapes, columns: Array) -> list[Residual]:
         """The figure's place."""
         found = self._figures[columns]
+        # What sprawls is met by the beams before its centre.
+        sights = units(found.centres - self.station.eye)
+        found.centres += sights * shapes.sprawls[:, None] / 2
         _, noise, lasting = KINDS[found.kinds].T
         lasting = np.hypot(lasting + LOAD * (found.widths - LEG).clip(0), shapes.sprawls)
-        variances = np.column_stack(
-            (np.square(noise), np.square(noise) + np.square(shapes.sprawls))
-        )
+        variances = np.square(noise[:, None, None] * np.array([(1.0, WALKING)] * 2))
         return place_residuals(
-            x, found.centres, found.centres - self.station.eye, variances, {OFFSET: lasting}
+            x, found.centres, sights, variances, {OFFSET: lasting}
         )
 
     def detection_probability(self, shapes: Shapes, columns: Array) -> Array:  # noqa: ARG002
