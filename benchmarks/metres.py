@@ -34,7 +34,8 @@ def matched(result: Result, boxes: Array) -> Iterator[tuple[int, int]]:
     for label, track in zip(
         *match_boxes(iou(boxes[:, None], result.tracks.boxes[None])), strict=True
     ):
-        yield label, int((result.world.ids == result.tracks.ids[track]).argmax())
+        for row in (result.world.ids == result.tracks.ids[track]).nonzero()[0]:
+            yield label, int(row)
 
 
 def ellipse(covariances: Array) -> str:

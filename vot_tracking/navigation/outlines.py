@@ -19,6 +19,8 @@ AWAY, TOWARDS = 0, len(_ANGLES) // 2
 """The directions from and to the robot."""
 STEP_TIME = 0.15
 """Physical: seconds by which a walker's foot trails their centre."""
+SHIFT = 0.3, 0.15
+"""Assumed: m/s at which someone unseen may lean or shuffle, and up to how many metres."""
 DOUBT_RANGE = 4.0
 """Assumed: metres from which only what is likelier there than not is marked."""
 
@@ -90,5 +92,6 @@ def _outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
     path = shortened(world.courses[rows] * ahead[:, None], parameters.max_range)
     trail = shortened(-STEP_TIME * world.courses[rows], 2 * STEP_TIME)
     supports = np.maximum(footprint + growth, nearest) + np.maximum(extent(path), extent(trail))
+    supports += np.minimum(SHIFT[0] * world.unseen[rows], SHIFT[1])[:, None]
     free = lengths(offsets) - parameters.robot_radius
     return Outlines(places, normals, supports, np.maximum(free, footprint[:, TOWARDS] / 2))

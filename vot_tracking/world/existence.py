@@ -6,6 +6,9 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.world.live_tracks import LiveTracks
+from vot_tracking.tracking.assignment import pairs_within
+from vot_tracking.world.model.state import PLACE
+from vot_tracking.world.plane import lengths
 from vot_tracking.world.parameters import WorldParameters
 
 CERTAIN, GONE = 5.0, -3.0
@@ -13,6 +16,7 @@ CERTAIN, GONE = 5.0, -3.0
 NEUTRAL, SLOPE = 0.62, 9.0
 """Assumed: the share of a detector's level at which a score speaks neither way, and the log
 likelihood ratio for each whole level beyond that."""
+FIRST = 1.5
 LEAST_LEVEL = 0.85
 """Assumed: a detector that never scores so high is taken to have seen nothing clearly."""
 LEVEL_TIME = 60.0
@@ -35,7 +39,7 @@ class Scores:
 
 def at_birth(evidence: Array) -> Array:
     """A first detection is as likely false as true, but for its score."""
-    return np.clip(evidence, GONE / 2, CERTAIN)
+    return np.clip(evidence, GONE / 2, FIRST)
 
 
 def after_detection(tracks: LiveTracks, rows: Array, evidence: Array, novelty: Array) -> Array:
@@ -52,6 +56,19 @@ def after_detection(tracks: LiveTracks, rows: Array, evidence: Array, novelty: A
 def after_miss(odds: Array, exposure: Array, max_coast_time: float) -> Array:
     """`exposure` is in seconds of plain view. A certain track outlasts `max_coast_time` of it."""
     return odds - exposure * (CERTAIN - GONE) / max(max_coast_time, 1e-3)
+
+
+ROOM, CROWDING = 0.4, 15.0
+
+
+def doubling(tracks: LiveTracks, missed: Array, measured: Array) -> Array:
+    """Log odds a second that `missed` tracks lose for being where an older one was measured."""
+    places = tracks.x[:, PLACE]
+    own, other = pairs_within(places[missed], np.full((len(missed), 2), 2 * ROOM), places[measured])
+    rows, other, rates = missed[own], measured[other], np.zeros(len(missed))
+    rivals = (tracks.classes[rows] == tracks.classes[other]) & (tracks.hits[rows] <= tracks.hits[other])
+    np.maximum.at(rates, own, rivals * np.exp(-np.square(lengths(places[rows] - places[other]) / ROOM)))
+    return CROWDING * rates
 
 
 def memory(tracks: LiveTracks, parameters: WorldParameters) -> Array:

@@ -15,6 +15,7 @@ from vot_tracking.world.tracks import WorldTracks
 RISK, NEAR = 0.02, 3.0
 """Assumed: the probability that a shape is nearer than a track's nearest plausible place.
 Beyond so many metres it grows."""
+GROW, SP = 0.1, 0.5
 ODDITY = 0.1
 """Assumed: the probability that what only a likeness explains is real all the same."""
 STROLL = 0.25
@@ -40,6 +41,7 @@ def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
     P[:, VELOCITY, VELOCITY] += np.square(STROLL / 5) * np.eye(2)
     if np.count_nonzero(seen := tracks.unseen == 0):
         spreads, reaches = _near_side(tracks, h)
+        spreads += GROW * h.expected(np.square(h.shapes.sprawls))[:, None, None] * np.eye(2)
         tracks.spreads[seen], tracks.reaches[seen] = spreads[seen], reaches[seen]
         moves = (h.expected(h.modes[:, MOVES]) > 0.5) & (lengths(velocities) > STROLL)
         tracks.moving[seen] = moves[seen]
@@ -82,7 +84,8 @@ Beyond so many metres it grows."""
     sights, weights = units(places - eyes), h.given_real()
     distances = lengths(places - eyes)
     risks = np.minimum(RISK * np.maximum(np.square(distances / NEAR), 1.0), 0.1)
-    deviations = np.sqrt(variances_along(sights[:, None], spreads)[:, 0].clip(0))
+    deviations = np.sqrt(variances_along(sights[:, None], spreads)[:, 0].clip(0) + SP * np.square(h.shapes.sprawls))
+    distances -= (modes @ h.x[..., INSET, None])[:, 0, 0] - tracks.x[h.owners, INSET]
     distances = (distances + ndtri(risks / np.maximum(weights, 2 * risks)) * deviations).clip(0)
     nearest = np.lexsort((distances, weights < risks, h.owners))[h.starts]
     reaches = (eyes + distances[:, None] * sights)[nearest] - tracks.x[:, PLACE]

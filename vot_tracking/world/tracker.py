@@ -20,6 +20,8 @@ from vot_tracking.world.sensors.observation import Observation
 from vot_tracking.world.tracks import PRESENCE, WorldTracks
 
 
+TEMPER = 100.0
+
 class WorldTracker:
     """Owns each target's state and life, whichever sensor sees it, or none."""
 
@@ -51,13 +53,14 @@ class WorldTracker:
         candidates = update.with_classes(candidates, tracks, found.classes, strict=strict)
         pairs = update.weigh(observation, candidates, self._hypotheses, self._stamp)
         chosen = update.choose(pairs, tracks.odds, len(found))
+        sure = update.marginals(pairs, tracks.odds, len(found))
         rows, columns = pairs.rows[chosen], pairs.columns[chosen]
 
         novelty = np.full(len(tracks), interval)
         if observation.recognises:
             novelty[rows] = np.maximum(tracks.unrecognised[rows], interval)
         novelty = np.minimum(novelty / observation.persistence, 1.0)
-        update.correct(self._hypotheses, pairs, chosen, np.maximum(novelty, observation.recognises))
+        update.correct(self._hypotheses, pairs, chosen, sure, np.minimum(novelty * (TEMPER if observation.recognises else 1), 1))
         if observation.recognises:
           tracks.odds[rows] = existence.after_detection(tracks, rows, found.evidence[columns], novelty[rows])
 
@@ -80,9 +83,10 @@ class WorldTracker:
         h.normalise()
         if stamp - self._changed_at >= motion.CHANGE_INTERVAL - TIME_SLACK:
             self._changed_at = stamp
+            motion.forget(h, self.tracks.unrecognised - dt <= PRESENCE, self.tracks.eyes)
             h = motion.change_shapes(h, *shapes_for(self._class_sizes(self.tracks.classes)))
         unseen, lost = self.tracks.unseen, self.parameters.max_coast_time
-        motion.predict(h, dt, unseen - dt <= PRESENCE, unseen > lost)
+        motion.predict(h, dt, unseen - dt <= PRESENCE, unseen > np.where(self.tracks.moving, lost, PRESENCE))
         self._hypotheses = h
 
     def _start(self, observation: Observation, rows: Array, columns: Array) -> tuple[Array, Array]:
@@ -132,6 +136,8 @@ class WorldTracker:
             update.miss(observation, self._hypotheses, rows, novelty)
             exposure = interval * observation.visibility(tracks[rows])
             coast_time = self.parameters.max_coast_time
+            if observation.recognises:
+                tracks.odds[rows] -= interval * existence.doubling(tracks, rows, measured)
             tracks.odds[rows] = existence.after_miss(tracks.odds[rows], exposure, coast_time)
             tracks.missed[rows] = np.minimum(tracks.missed[rows] + exposure, tracks.unseen[rows])
 

@@ -21,6 +21,7 @@ CONFUSION = 0.05
 """Assumed: the likelihood ratio of a measurement that names another class than its track's."""
 MISS = 0.1
 """Assumed: the probability that a sensor misses what it could see."""
+AREA = 1.0
 ITERATIONS = 3
 """Assumed: how often a fit is linearised where its start is a poor guess."""
 
@@ -84,7 +85,22 @@ def choose(pairs: Pairs, odds: Array, count: int) -> Array:
     return good[taken[pairs.rows[good]] == pairs.columns[good]]
 
 
-def correct(hypotheses: Hypotheses, pairs: Pairs, chosen: Array, novelty: Array) -> None:
+BP = 0.5
+def marginals(pairs: Pairs, odds: Array, count: int) -> Array:
+    existence = expit(odds)[pairs.rows]
+    gains = (existence * pairs.evidence / (1 - existence * (1 - MISS))) ** (BP or 1)
+    if not BP:
+        return np.ones(len(gains))
+    free = np.ones(len(gains))
+    for _ in range(6):
+        bids = gains * free
+        claims = gains / (1 + (np.bincount(pairs.rows, bids, len(odds))[pairs.rows] - bids).clip(0))
+        free = 1 / (1 + (np.bincount(pairs.columns, claims, count)[pairs.columns] - claims).clip(0))
+    bids = gains * free
+    return bids / (np.bincount(pairs.rows, bids, len(odds))[pairs.rows] + 1)
+
+
+def correct(hypotheses: Hypotheses, pairs: Pairs, chosen: Array, sure: Array, novelty: Array) -> None:
     """Update the tracks of the `chosen` pairs, by probabilistic data association.
 
     A hypothesis takes the measurement as far as that fits it better than a miss and than the
@@ -99,7 +115,7 @@ def correct(hypotheses: Hypotheses, pairs: Pairs, chosen: Array, novelty: Array)
     trials = is_chosen[pairs.trial_pairs].nonzero()[0]
     rows, ratios = pairs.trial_hypotheses[trials], pairs.ratios[trials]
     totals = ratios + rivals[rows] + pairs.misses[trials, None]
-    h.x[rows], h.P[rows] = pairs.fits[trials].applied(h.x[rows], h.P[rows], ratios / totals)
+    h.x[rows], h.P[rows] = pairs.fits[trials].applied(h.x[rows], h.P[rows], ratios / totals * sure[pairs.trial_pairs[trials], None])
     _reweigh(h, rows, totals, novelty[h.owners[rows]])
 
 
@@ -126,6 +142,7 @@ def born(
         x, P = fits.applied(h.x, h.P)
     h.x, h.P = x, P
     detection = observation.detection_probability(shapes, own)[:, None]
+    detection = detection * doubts[:, None] ** AREA
     _reweigh(h, np.arange(len(h)), detection * np.exp(fits.log_likelihoods) + 1e-100, 1.0)
     return h
 

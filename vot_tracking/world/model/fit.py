@@ -17,6 +17,8 @@ from vot_tracking.world.model.state import SIZE
 
 TAIL = 1.5
 """Assumed: an error whose variance is k times the usual has odds of k to the power of minus this."""
+DECAY = 1.2
+SLACK = 1.0
 BOUND_DENSITY = 2.5
 """Assumed: the density of a measurement that falls short of the truth, in its own unit."""
 
@@ -100,15 +102,17 @@ def _scalar(y: Array, prior: Array, residual: Residual) -> tuple[Array, Array, A
     if residual.bound is None:
         return np.log(density), slope, curvature
 
-    deviation = np.sqrt(S)
-    margin = np.maximum(-y / deviation, -30.0)
+    # A sure bound may fall short by any amount, and another by one that is exponential.
+    deviation, decay = np.sqrt(S), DECAY * (residual.bound < 1)
+    margin = np.maximum(-y / deviation - decay * deviation, -30.0)
     log_met = log_ndtr(margin)
     hazard = np.exp(-margin * margin / 2 - log_met) / math.sqrt(2 * math.pi)
-    # Unless it is surely a bound, it seldom falls far short. A bound that is clearly broken is an
-    # outlier like any other, so that way stays open.
-    shortfall = np.maximum(-y, 0.0) * (residual.bound < 1)
-    bounded = residual.bound * BOUND_DENSITY * np.exp(log_met - BOUND_DENSITY * shortfall)
+    log_short = -decay * deviation * (margin + decay * deviation / 2)
+    bounded = residual.bound * np.where(decay > 0, decay, BOUND_DENSITY) * np.exp(log_met + log_short)
+    # A bound that is clearly broken is an outlier like any other, so that way stays open.
     density = density * (1 - residual.bound * np.where(y > 0, S / wide, 1.0)) + bounded + 1e-300
-    share, apart = bounded / density, hazard / deviation - slope
+    margin = margin + SLACK * (residual.bound == 1)
+    hazard = np.exp(-margin * margin / 2 - log_ndtr(margin)) / math.sqrt(2 * math.pi)
+    share, apart = bounded / density, hazard / deviation - decay - slope
     curvature += share * (hazard * (hazard + margin) / S - curvature - (1 - share) * apart * apart)
     return np.log(density), slope + share * apart, np.maximum(curvature, 0.0)

@@ -7,10 +7,12 @@ from vot_tracking.world.model.hypotheses import Hypotheses
 from vot_tracking.world.model.shapes import PEOPLE, Shapes
 from vot_tracking.world.model.state import (
     BASE,
+    BREADTH,
     FORM,
     MOTION,
     MOVES,
     PLACE,
+    SIDE,
     SIZE,
     STANDS,
     TOP,
@@ -31,7 +33,7 @@ SLOW = 0.5
 """Assumed: m/s. A person sets off at about this speed, and stops only from about this one."""
 SLOWING_TIME = 1.0
 """Assumed: seconds in which the velocity of a track fades once nobody knows where it has gone."""
-DRIFT = np.array([(0.012, 0.01, 0.04, 0.02), (0.016, 0.01, 0.1, 0.05)])
+DRIFT = np.array([(0.012, 0.01, 0.04, 0.02), (0.016, 0.01, 0.08, 0.03)])
 """Assumed: heights/√s by which base, top, breadth and inset drift, in each mode."""
 ERROR_TIMES = np.array([(3.0, 1.0, 20.0), (3.0, 1.0, 5.0)])
 """Assumed: seconds for which tilt, side and offset last, in each mode."""
@@ -40,6 +42,9 @@ CHANGE = 0.01
 CHANGE_INTERVAL = 0.3
 """Assumed: seconds between the times at which that is tried."""
 
+
+RECALL = 1.5
+PRUNE = 0.02
 _DIAGONAL = np.arange(SIZE)
 
 
@@ -76,7 +81,8 @@ def predict(hypotheses: Hypotheses, dt: float, watched: Array, lost: Array) -> N
 
 def _form_rates(h: Hypotheses) -> Array:
     """(N, 2, 7): how fast each of `state.FORM` forgets. In an image, all shapes drift alike."""
-    heights = (h.x[..., TOP] - h.x[..., BASE])[..., None]
+    heights = np.repeat((h.x[..., TOP] - h.x[..., BASE])[..., None], 4, axis=-1)
+    heights[..., 2:] = np.maximum(heights[..., 2:], h.x[..., BREADTH, None]) * h.shapes.paces[:, None, None] ** 0.5
     rates = np.empty((len(h), 2, 7))
     rates[..., :4] = np.square(DRIFT * heights / h.shapes.deviations[:, None, :4]) / 2
     rates[..., 4:] = 1 / ERROR_TIMES
@@ -113,6 +119,7 @@ def change_shapes(hypotheses: Hypotheses, owners: Array, shapes: Shapes) -> Hypo
     weights = np.zeros((len(h.starts), max(shapes.kinds.max(), h.shapes.kinds.max()) + 1))
     weights[h.owners, h.shapes.kinds] = h.weights
     faded = (weights[owners, shapes.kinds] < least * shapes.priors) & shapes.real
+    faded &= shapes.slopes < PEOPLE["aloft"].slope
     owners, shapes = owners[faded], shapes[faded]
     source = h[h.likeliest()[owners]]
     new = Hypotheses.unfitted(owners, shapes, source.x[:, 0, PLACE], 0 * source.weights)
@@ -125,6 +132,20 @@ def change_shapes(hypotheses: Hypotheses, owners: Array, shapes: Shapes) -> Hypo
     return changed
 
 
+def forget(hypotheses: Hypotheses, watched: Array, eyes: Array) -> None:
+    """Draw the weights of the `watched` tracks towards how plausible each fitted shape is by itself."""
+    h, form = hypotheses, slice(BASE, SIDE)
+    rows, mode = np.arange(len(h)), h.modes.argmax(axis=1)
+    deviations = h.shapes.deviations[:, :5]
+    misfits = (h.x[rows, mode, form] - h.shapes.means[:, :5]) / deviations
+    P = h.P[rows, mode, form, form] / deviations[:, None] / deviations[..., None]
+    divergences = (np.square(misfits).sum(axis=1) + np.einsum("nii->n", P) - np.linalg.slogdet(P)[1]) / 2
+    divergences -= np.log(np.hypot(*(h.x[rows, mode, PLACE] - eyes[h.owners]).T) + 0.5)
+    share = CHANGE_INTERVAL / RECALL * watched[h.owners]
+    h.weights = h.weights ** (1 - share) * np.exp(share * (np.log(h.shapes.priors) - np.minimum(divergences, 100)))
+    h.normalise()
+
+
 def plausible(hypotheses: Hypotheses) -> Array:
     """Which are still worth carrying: those that have done no worse than a change of shape."""
-    return hypotheses.weights >= CHANGE * CHANGE_INTERVAL / 2 * hypotheses.shapes.priors
+    return hypotheses.weights >= CHANGE * CHANGE_INTERVAL / 2 * hypotheses.shapes.priors.clip(PRUNE)

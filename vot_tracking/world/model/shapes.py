@@ -28,22 +28,25 @@ class Form(NamedTuple):
     restless: float = 0.15
     """How often a second it sets off, if it stands."""
     real: bool = True
+    squareness: float = 0.3
+    """The share of its inset by which its upper edge lies before or behind its centre."""
 
 
-_ADULT = Form(0.6, top=(1.73, 0.09), breadth=(0.55, 0.13), inset=(0.18, 0.07))
+_ADULT = Form(0.6, top=(1.75, 0.09), breadth=(0.58, 0.17), inset=(0.18, 0.07))
 PEOPLE = {
     "adult": _ADULT,
-    "child": Form(0.1, top=(1.15, 0.22), breadth=(0.38, 0.1), inset=(0.14, 0.05), restless=0.3),
-    "seated": Form(0.1, top=(1.2, 0.16), breadth=(0.6, 0.15), inset=(0.3, 0.13), sprawl=0.2, restless=0.005),
-    "lying": Form(0.02, (0.35, 0.12), (1.3, 0.45), (0.5, 0.25), legs=0.5, sprawl=0.4, restless=0.005),
+    "child": Form(0.15, top=(1.15, 0.22), breadth=(0.4, 0.12), inset=(0.14, 0.05), restless=0.3),
+    "seated": Form(0.2, top=(1.25, 0.17), breadth=(0.62, 0.17), inset=(0.3, 0.13), sprawl=0.2, restless=0.005),
+    "lying": Form(0.02, (0.35, 0.12), (1.3, 0.45), (0.5, 0.25), legs=0.5, sprawl=0.4, restless=0.005, squareness=0.8),
     "on a slope": _ADULT._replace(prior=0.06, slope=0.04, legs=0.0),
-    "half hidden": _ADULT._replace(prior=0.06, top=(1.65, 0.2), base=(0.65, 0.27), legs=0.7),
-    "bust": Form(0.015, (1.6, 0.22), (0.42, 0.12), (0.15, 0.07), base=(1.15, 0.25), legs=0.7),
+    "half hidden": _ADULT._replace(prior=0.1, top=(1.65, 0.2), breadth=(0.52, 0.1), base=(0.65, 0.27), legs=0.7),
+    "bust": Form(0.015, (1.6, 0.22), (0.42, 0.1), (0.15, 0.07), base=(1.15, 0.25), legs=0.7),
     "aloft": _ADULT._replace(prior=0.005, slope=0.3, legs=0.0),
 }
 """The lengths are physical. The priors are assumed."""
 LIKENESS = Form(0.04, (1.4, 0.6), (0.6, 0.35), (0.0, 0.03), (0.6, 0.55), legs=0.0, restless=0.0, real=False)
 """A picture or a piece of furniture that a detector takes for a person. Assumed."""
+WIDE = 1.0
 ODD = 0.02
 """Assumed: the prior of each shape of a rigid thing that is not its class's usual one."""
 ADULT_HEIGHT = 1.75
@@ -66,7 +69,6 @@ class Shapes(Rows):
     restless: Array
     real: Array
     squareness: Array
-    """The share of its inset by which its upper edge lies before or behind its centre."""
     paces: Array
     """How many times a person's its speeds are: its length in metres, and at least 1."""
 
@@ -108,29 +110,25 @@ def _shapes(size: Size) -> Shapes:
         sprawls=np.array([form.sprawl for form in forms]),
         restless=np.array([form.restless for form in forms]),
         real=np.array([form.real for form in forms]),
-        squareness=np.full(len(forms), 0.7 if length > 1.5 * width else 0.3),
+        squareness=np.array([form.squareness for form in forms]),
         paces=np.full(len(forms), max(length, 1.0)),
     )
 
 
 def _rigid(size: Size) -> list[Form]:
-    """Seen end on, at an angle and broadside; and from any side, if it is odd."""
+    """Seen from any side, since it may turn: of its class's size, or odd."""
     height, length, width, deviation = size
-
-    def turned(prior: float, headings: Array) -> Form:
-        cos, sin = np.cos(headings), np.sin(headings)
-        # Corners are rounded, so a thing fills less than its rectangle.
-        filled = 1 - 0.15 * np.sin(2 * headings)
-        extents = filled * (length * sin + width * cos), filled * (length * cos + width * sin) / 2
-        breadth, inset = ((e.mean(), math.hypot(e.std(), deviation * e.mean())) for e in extents)
-        return Form(prior, (height, deviation * height), breadth, inset, sprawl=0.2 * length)
-
     headings = np.linspace(0, np.pi / 2, 19)
-    usual = turned(ODD, headings)
+    cos, sin = np.cos(headings), np.sin(headings)
+    # Corners are rounded, so a thing fills less than its rectangle.
+    filled = 1 - 0.3 * sin * cos
+    extents = filled * (length * sin + width * cos), filled * (length * cos + width * sin) / 2
+    breadth, inset = ((e.mean(), math.hypot(e.std(), deviation * e.mean())) for e in extents)
+    squareness = 0.7 if length > 1.5 * width else _ADULT.squareness
+    top = height, deviation * height
+    usual = Form(ODD, top, (breadth[0], WIDE * breadth[1]), inset, sprawl=0.2 * length, squareness=squareness)
     return [
-        turned(0.3, headings[:3]),
-        turned(0.35, headings[3:10]),
-        turned(0.25, headings[10:]),
+        usual._replace(prior=1.0),
         _scaled(usual, math.exp(-3 * deviation)),
         _scaled(usual, math.exp(3 * deviation)),
         usual._replace(prior=3 * ODD, slope=PEOPLE["on a slope"].slope, legs=0.0),

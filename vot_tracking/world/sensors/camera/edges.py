@@ -11,10 +11,13 @@ from vot_tracking.boxes import TOP as UPPER
 from vot_tracking.geometry.view import View
 from vot_tracking.world.model.fit import Residual
 from vot_tracking.world.model.shapes import Shapes
-from vot_tracking.world.model.state import BASE, BREADTH, INSET, SIDE, TILT, TOP, Sight
+from vot_tracking.world.model.state import BASE, BREADTH, INSET, OFFSET, SIDE, TILT, TOP, Sight
 from vot_tracking.world.sensors.camera.angles import BoxAngles
 
-NOISE = 0.03
+WHOLE = 3.0
+NARROW = 0.6
+SPRAWL, SQUAT, COLOUR = 1.0, (0.55, 1.5), 0.12
+NOISE = 0.035
 """Assumed: the deviation of an edge from one frame to the next, in box sizes."""
 MISALIGNMENT = math.radians(0.6)
 """Assumed: the deviation of a camera's direction from what TF says."""
@@ -31,15 +34,19 @@ class Optics(NamedTuple):
     """The deviation of its pitch to the ground."""
     floor: float
     """That of a box's lasting error, in box sizes."""
+    interval: float
 
 
-def shortfalls(angles: BoxAngles, boxes: Array) -> Array:
+def shortfalls(angles: BoxAngles, boxes: Array, aspects: Array) -> Array:
     """(N, 4): the probability that each edge is only a bound. `boxes` are the corner boxes."""
     cut, doubtful = angles.cut, np.zeros((len(boxes), 4), dtype=bool)
     for rows in blocks(len(boxes), len(boxes)):
         doubtful[rows] = _end_at(boxes[rows], boxes, angles.foot < angles.foot[rows, None] - 0.01)
     chances = np.where(doubtful, HIDDEN, SHORT)
-    chances[cut[:, LEFT] | cut[:, RIGHT], UPPER::2] += SLIVER
+    beside, beyond = chances[:, LEFT::2].max(axis=1), chances[:, UPPER::2].max(axis=1)
+    chances[:, UPPER::2] += SLIVER * (cut[:, LEFT] | cut[:, RIGHT])[:, None]
+    chances[(cut[:, LEFT] | cut[:, RIGHT]) & ((aspects > SQUAT[0]) | (angles.width < NARROW * aspects * (angles.head - angles.foot))), UPPER::2] = 1.0
+    chances[(cut[:, UPPER] | cut[:, BOTTOM]) & (aspects > SQUAT[1]), LEFT::2] = 1.0
     return np.where(cut, 1.0, chances)
 
 
@@ -49,15 +56,22 @@ def residuals(
     """Each edge counts outwards and in box sizes, so that a cut one is a lower bound."""
     view, sight = optics.view, Sight.to(x, optics.view.eye)
     size, bearing, squareness = angles.size[:, None], angles.bearing, shapes.squareness[:, None]
-    variance = NOISE**2 + np.square(1 / view.camera.focal_length / size)
+    noise = NOISE**2 * max(COLOUR / optics.interval, 1.0)
+    whole = 2 * np.arctan2((x[..., TOP] - x[..., BASE]) / 2, np.hypot(sight.distance, view.height - x[..., TOP] / 2)) / size
+    noise = noise * np.square(np.clip(whole, 1, np.where(short[:, BOTTOM, None] == HIDDEN, WHOLE, 1)))
+    variance = noise + np.square(1 / view.camera.focal_length / size)
+
+    flat = noise * (1 - np.square(np.maximum((angles.head - angles.foot)[:, None] / size, 0.4)))
 
     def elevation(index: int, z: Array, inset: Array, edge: int) -> Residual:
-        run = np.maximum(sight.distance - inset * x[..., INSET], 0.1)
+        sprawl = SPRAWL * (shapes.sprawls / shapes.paces)[:, None] * (edge == BOTTOM)
+        run = np.maximum(sight.distance - inset * x[..., INSET] + sprawl * x[..., OFFSET], 0.1)
         rise, sign = x[..., index] - view.height, (1 if edge == UPPER else -1) / size
         rate = sign / (run * run + rise * rise)
         gradient = {index: rate * run, INSET: rate * rise * inset, TILT: sign * tilt}
+        gradient[OFFSET] = -rate * rise * sprawl
         value = sign * (z[:, None] - np.arctan2(rise, run) - tilt * x[..., TILT])
-        return Residual(value, gradient | sight.along(-rate * rise), variance, short[:, edge, None])
+        return Residual(value, gradient | sight.along(-rate * rise), variance - flat, short[:, edge, None])
 
     def side(sign: int, edge: int) -> Residual:
         value = sign * (turn - skew * x[..., SIDE]) + angles.width[:, None] / 2 - half

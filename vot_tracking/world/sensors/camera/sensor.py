@@ -29,12 +29,12 @@ from vot_tracking.world.sensors.camera.visibility import in_plain_view
 from vot_tracking.world.sensors.observation import GATE, Candidates, Measurements, Observation
 from vot_tracking.world.tracks import PRESENCE
 
-CLUTTER, CONTINUED = 1.6, 0.02
+CLUTTER, CONTINUED = 0.05, 0.5
 """Assumed: the density of boxes that are no known track's, with each edge in box sizes, and the
 share of that for a box which continues an image track."""
 PART = 3.0
 """Assumed: the log likelihood ratio against a box that lies within a better one."""
-LOYALTY = 1.5
+LOYALTY = 0.7
 """Assumed: the log likelihood ratio for the world track that a box's image track has had."""
 
 
@@ -68,10 +68,9 @@ class CameraObservation(Observation):
         self.angles = box_angles(self.boxes, view)
         self.owners = np.full(len(self.boxes), -1)
         """After `learn`: the row of each box's track, or -1."""
-        self._short = edges.shortfalls(self.angles, self.boxes)
         self._own = sensor.own_body.find(self.boxes, self.angles, view.eye)
         pitch = sensor.pitch.deviation(math.radians(parameters.pitch_error), mobile=view.mobile)
-        self._optics = edges.Optics(view, pitch, parameters.error_floor)
+        self._optics = edges.Optics(view, pitch, parameters.error_floor, max(frame.dt, 0.01) if frame.dt else 1.0)
         self._image_rows = rows_of(image.detection_indices, frame.detections.indices)
         self._serials = np.append(image.serials, -1)[self._image_rows]
         self._distances = np.full(len(self.boxes), np.inf)
@@ -91,6 +90,9 @@ class CameraObservation(Observation):
     def candidates(self, tracks: LiveTracks) -> Candidates:
         """The boxes in each track's direction, and the one that continues its image track."""
         linked = self._sensor.links.rows(tracks, self._serials)
+        x = tracks.x
+        aspects = np.append(x[:, BREADTH] / (x[:, TOP] - x[:, BASE]).clip(0.01), 0.0)[linked]
+        self._short = edges.shortfalls(self.angles, self.boxes, aspects)
         self.found.clutter[linked >= 0] *= CONTINUED
         rows, columns = self._in_direction(tracks)
         others, loyal = (linked[columns] != rows) & ~self._own[columns], (linked >= 0).nonzero()[0]

@@ -14,6 +14,7 @@ NEARBY = 3.0
 detectors miss those who are cut, and a mistake would be a collision. Beyond, half is enough."""
 COVERED = 0.25
 """Assumed: the share of a thing that something nearer must cover to hide it."""
+SOFT = 0.8
 LEAST_PIXELS = 12.0
 """Assumed: the diagonal of the smallest box that a detector finds."""
 WIDEST = 3.0
@@ -46,10 +47,11 @@ def in_plain_view(tracks: LiveTracks, view: View, others: Array, distances: Arra
     level = np.argmin(np.abs(view.ground.up @ view.pose.rotation)[:2])
     plain &= (visible == boxes)[:, level::2].all(axis=1)
     faces = lengths(tracks.x[:, PLACE] - view.eye) - tracks.x[:, INSET]
+    plain = 1.0 * plain
     for rows in blocks(len(visible), len(others)):
         shared = shared_areas(visible[rows, None], others) * (distances < faces[rows, None])
-        plain[rows] &= shared.sum(axis=1) < COVERED * area[rows]
+        plain[rows] *= (1 - shared.sum(axis=1) / (SOFT * area[rows] + 1e-9)).clip(0)
     if view.depth is not None:
         nearest = depths - lengths(tracks.reaches) - 3 * tracks.x[:, INSET]
-        plain &= (view.depths_in(visible) < nearest[:, None]).mean(axis=1) < COVERED
+        plain *= (view.depths_in(visible) < nearest[:, None]).mean(axis=1) < COVERED
     return plain
