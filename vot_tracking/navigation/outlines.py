@@ -92,6 +92,6 @@ def _outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
     path = shortened(world.courses[rows] * ahead[:, None], parameters.max_range)
     trail = shortened(-STEP_TIME * world.courses[rows], 2 * STEP_TIME)
     supports = np.maximum(footprint + growth, nearest) + np.maximum(extent(path), extent(trail))
-    supports += np.minimum(SHIFT[0] * world.unseen[rows], SHIFT[1])[:, None]
+    supports += np.minimum(SHIFT[0] * (world.unseen * ~world.moving)[rows], SHIFT[1])[:, None]
     free = lengths(offsets) - parameters.robot_radius
     return Outlines(places, normals, supports, np.maximum(free, footprint[:, TOWARDS] / 2))

@@ -16,7 +16,7 @@ CERTAIN, GONE = 5.0, -3.0
 NEUTRAL, SLOPE = 0.62, 9.0
 """Assumed: the share of a detector's level at which a score speaks neither way, and the log
 likelihood ratio for each whole level beyond that."""
-FIRST = 1.5
+FIRST = 2.6
 LEAST_LEVEL = 0.85
 """Assumed: a detector that never scores so high is taken to have seen nothing clearly."""
 LEVEL_TIME = 60.0

@@ -15,7 +15,7 @@ from vot_tracking.world.tracks import WorldTracks
 RISK, NEAR = 0.02, 3.0
 """Assumed: the probability that a shape is nearer than a track's nearest plausible place.
 Beyond so many metres it grows."""
-GROW, SP = 0.1, 0.5
+GROW, SP, LOW = 0.0, 0.3, 0.002
 ODDITY = 0.1
 """Assumed: the probability that what only a likeness explains is real all the same."""
 STROLL = 0.25
@@ -83,7 +83,7 @@ Beyond so many metres it grows."""
     spreads = (modes @ h.P[..., PLACE, PLACE].reshape(-1, 2, 4)).reshape(-1, 2, 2)
     sights, weights = units(places - eyes), h.given_real()
     distances = lengths(places - eyes)
-    risks = np.minimum(RISK * np.maximum(np.square(distances / NEAR), 1.0), 0.1)
+    risks = (RISK * np.square(distances / NEAR)).clip(LOW, 0.1)
     deviations = np.sqrt(variances_along(sights[:, None], spreads)[:, 0].clip(0) + SP * np.square(h.shapes.sprawls))
     distances -= (modes @ h.x[..., INSET, None])[:, 0, 0] - tracks.x[h.owners, INSET]
     distances = (distances + ndtri(risks / np.maximum(weights, 2 * risks)) * deviations).clip(0)

@@ -43,7 +43,7 @@ CHANGE_INTERVAL = 0.3
 """Assumed: seconds between the times at which that is tried."""
 
 
-RECALL = 1.5
+RECALL = 2.5
 PRUNE = 0.02
 _DIAGONAL = np.arange(SIZE)
 
@@ -141,6 +141,8 @@ def forget(hypotheses: Hypotheses, watched: Array, eyes: Array) -> None:
     P = h.P[rows, mode, form, form] / deviations[:, None] / deviations[..., None]
     divergences = (np.square(misfits).sum(axis=1) + np.einsum("nii->n", P) - np.linalg.slogdet(P)[1]) / 2
     divergences -= np.log(np.hypot(*(h.x[rows, mode, PLACE] - eyes[h.owners]).T) + 0.5)
+    moves = np.minimum(4 * h.shapes.restless, 0.5)
+    divergences -= np.log(h.modes[:, MOVES] * moves + h.modes[:, STANDS] * (1 - moves))
     share = CHANGE_INTERVAL / RECALL * watched[h.owners]
     h.weights = h.weights ** (1 - share) * np.exp(share * (np.log(h.shapes.priors) - np.minimum(divergences, 100)))
     h.normalise()

@@ -36,11 +36,11 @@ _ADULT = Form(0.6, top=(1.75, 0.09), breadth=(0.58, 0.17), inset=(0.18, 0.07))
 PEOPLE = {
     "adult": _ADULT,
     "child": Form(0.15, top=(1.15, 0.22), breadth=(0.4, 0.12), inset=(0.14, 0.05), restless=0.3),
-    "seated": Form(0.2, top=(1.25, 0.17), breadth=(0.62, 0.17), inset=(0.3, 0.13), sprawl=0.2, restless=0.005),
+    "seated": Form(0.2, top=(1.25, 0.17), breadth=(0.62, 0.17), inset=(0.3, 0.13), sprawl=0.25, restless=0.005),
     "lying": Form(0.02, (0.35, 0.12), (1.3, 0.45), (0.5, 0.25), legs=0.5, sprawl=0.4, restless=0.005, squareness=0.8),
     "on a slope": _ADULT._replace(prior=0.06, slope=0.04, legs=0.0),
-    "half hidden": _ADULT._replace(prior=0.1, top=(1.65, 0.2), breadth=(0.52, 0.1), base=(0.65, 0.27), legs=0.7),
-    "bust": Form(0.015, (1.6, 0.22), (0.42, 0.1), (0.15, 0.07), base=(1.15, 0.25), legs=0.7),
+    "half hidden": _ADULT._replace(prior=0.1, top=(1.65, 0.2), breadth=(0.48, 0.12), base=(0.65, 0.27), legs=0.7, restless=0.03),
+    "bust": Form(0.015, (1.6, 0.22), (0.38, 0.12), (0.15, 0.07), base=(1.2, 0.27), legs=0.7, restless=0.01),
     "aloft": _ADULT._replace(prior=0.005, slope=0.3, legs=0.0),
 }
 """The lengths are physical. The priors are assumed."""

@@ -89,6 +89,7 @@ class DepthObservation(Observation):
         sight, ranges = Sight.to(x, self._view.eye), self._ranges[columns, None]
         lasting = np.hypot(shapes.sprawls[:, None], NOISE[1] * ranges)
         front = sight.distance - FRONT * x[..., INSET] + lasting * x[..., OFFSET]
+        front -= shapes.sprawls[:, None] / 2
         gradient = sight.along() | {INSET: -FRONT, OFFSET: lasting}
         return [Residual(ranges - front, gradient, np.square(NOISE[0] + NOISE[1] * ranges))]
 

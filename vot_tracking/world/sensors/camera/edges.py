@@ -15,7 +15,7 @@ from vot_tracking.world.model.state import BASE, BREADTH, INSET, OFFSET, SIDE, T
 from vot_tracking.world.sensors.camera.angles import BoxAngles
 
 WHOLE = 3.0
-NARROW = 0.6
+VERT, NARROW = 0.5, 0.6
 SPRAWL, SQUAT, COLOUR = 1.0, (0.55, 1.5), 0.12
 NOISE = 0.035
 """Assumed: the deviation of an edge from one frame to the next, in box sizes."""
@@ -43,7 +43,7 @@ def shortfalls(angles: BoxAngles, boxes: Array, aspects: Array) -> Array:
     for rows in blocks(len(boxes), len(boxes)):
         doubtful[rows] = _end_at(boxes[rows], boxes, angles.foot < angles.foot[rows, None] - 0.01)
     chances = np.where(doubtful, HIDDEN, SHORT)
-    beside, beyond = chances[:, LEFT::2].max(axis=1), chances[:, UPPER::2].max(axis=1)
+    chances[cut[:, UPPER] | cut[:, BOTTOM] | doubtful[:, BOTTOM], LEFT::2] = VERT
     chances[:, UPPER::2] += SLIVER * (cut[:, LEFT] | cut[:, RIGHT])[:, None]
     chances[(cut[:, LEFT] | cut[:, RIGHT]) & ((aspects > SQUAT[0]) | (angles.width < NARROW * aspects * (angles.head - angles.foot))), UPPER::2] = 1.0
     chances[(cut[:, UPPER] | cut[:, BOTTOM]) & (aspects > SQUAT[1]), LEFT::2] = 1.0
