@@ -21,6 +21,7 @@ STEP_TIME = 0.15
 """Physical: seconds by which a walker's foot trails their centre."""
 SHIFT = 0.3, 0.15
 """Assumed: m/s at which someone unseen may lean or shuffle, and up to how many metres."""
+SURE_E = 0.95
 DOUBT_RANGE = 4.0
 """Assumed: metres from which only what is likelier there than not is marked."""
 
@@ -54,7 +55,7 @@ def _outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
     wanted = lengths(places + world.reaches - world.eye) <= parameters.max_range
     wanted &= world.existence >= _least_existence(lengths(places - world.eye))
     # Someone who stood is probably still there. Where a walker has gone, nobody knows.
-    absence = np.where(world.moving | (world.hits < SETTLED), world.unseen, world.missed)
+    absence = np.where(world.moving | (world.existence < SURE_E), world.unseen, world.missed)
     rows = (wanted & (absence <= parameters.max_hidden_time + TIME_SLACK)).nonzero()[0]
     places, offsets = places[rows], places[rows] - world.ground.robot[:2]
     normals = _DIRECTIONS @ axes_along(units(offsets))

@@ -15,8 +15,10 @@ EARLY = 0.75
 """The share of its usual step after which a sensor's next reading may be stamped."""
 SILENT = 1.0
 """Seconds after which a sensor is no longer waited for."""
-TOO_LATE = 0.5
+TOO_LATE = 2.0
 """Seconds behind the world up to which a reading is still used."""
+RESTART_TIME = 0.5
+"""Seconds of readings from the past after which a clock that has gone back is followed."""
 MOST_WAITING = 1000
 
 
@@ -112,7 +114,7 @@ class Sequencer:
             return len(lane.waiting) < MOST_WAITING
         if self._behind_since == -math.inf:
             self._behind_since = stamp
-        if not (self._clock_reset and stamp - self._behind_since >= TOO_LATE):
+        if not (self._clock_reset and stamp - self._behind_since >= RESTART_TIME):
             return False
         for other in self.lanes.values():
             other.waiting, other.passed = [], -math.inf

@@ -34,10 +34,10 @@ def summarise(tracks: LiveTracks, h: Hypotheses) -> None:
 
 def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
     """`station` is any sensor's."""
-    summarise(tracks, h)
     places, velocities, P = tracks.x[:, PLACE], tracks.x[:, VELOCITY], tracks.P.copy()
     # Limbs and loads are not where the centre is, and no sensor averages that out.
-    P[:, PLACE, PLACE] += h.expected(np.square(h.shapes.sprawls))[:, None, None] * np.eye(2)
+    sprawls = h.expected(np.square(h.shapes.sprawls)) * np.isnan(tracks.elevations)
+    P[:, PLACE, PLACE] += sprawls[:, None, None] * np.eye(2)
     P[:, VELOCITY, VELOCITY] += np.square(STROLL / 5) * np.eye(2)
     if np.count_nonzero(seen := tracks.unseen == 0):
         spreads, reaches = _near_side(tracks, h)

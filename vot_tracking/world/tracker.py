@@ -14,6 +14,8 @@ from vot_tracking.world.model import motion
 from vot_tracking.world.model.hypotheses import Hypotheses
 from vot_tracking.world.model.shapes import shapes_for
 from vot_tracking.world.model.sizes import Size, size_of, size_table
+from vot_tracking.world.model.place_filters import PlaceFilters
+from vot_tracking.world.model.state import MOVES
 from vot_tracking.world.parameters import WorldParameters
 from vot_tracking.world.report import report, summarise
 from vot_tracking.world.sensors.observation import Observation
@@ -33,16 +35,21 @@ class WorldTracker:
         self._stamp = self._changed_at = -math.inf
         self._heard: dict[str, float] = {}
         """The stamp of each sensor's latest observation."""
-        self._started = 0
+        self._started, self._filters = 0, PlaceFilters(parameters)
 
     def step(self, observations: Mapping[str, Observation], stamp: float) -> WorldTracks:
         """Take what some sensors have found, by their names, at `stamp` or a little before."""
-        self._predict(stamp)
+        dt, self._stamp = min(stamp - self._stamp, 1e3), stamp
+        self._predict(dt)
         for name, observation in observations.items():
             interval = observation.stamp - self._heard.get(name, -math.inf)
             self._heard[name] = observation.stamp
             self._observe(observation, min(interval, 2 * observation.persistence))
         self._keep(self.tracks.odds >= existence.GONE)
+        summarise(self.tracks, h := self._hypotheses)
+        if self._filters.choice != (self.parameters.filter, self.parameters.filter_by_class):
+            self._filters = PlaceFilters(self.parameters)
+        self._filters.step(self.tracks, h.expected(h.modes[:, MOVES]), dt)
         return report(self.tracks, self._hypotheses, observation.station)
 
     def _observe(self, observation: Observation, interval: float) -> None:
@@ -69,9 +76,8 @@ class WorldTracker:
         observation.learn(self.tracks, rows, columns)
         self._miss(observation, rows, interval)
 
-    def _predict(self, stamp: float) -> None:
+    def _predict(self, dt: float) -> None:
         """End the tracks that have been unseen for too long, and advance the others."""
-        dt, self._stamp = min(stamp - self._stamp, 1e3), stamp
         self.tracks.unseen += dt
         self.tracks.unrecognised += dt
         self._keep(
@@ -81,8 +87,8 @@ class WorldTracker:
             return
         h = self._hypotheses[motion.plausible(self._hypotheses)]
         h.normalise()
-        if stamp - self._changed_at >= motion.CHANGE_INTERVAL - TIME_SLACK:
-            self._changed_at = stamp
+        if self._stamp - self._changed_at >= motion.CHANGE_INTERVAL - TIME_SLACK:
+            self._changed_at = self._stamp
             motion.forget(h, self.tracks.unrecognised - dt <= PRESENCE, self.tracks.eyes)
             h = motion.change_shapes(h, *shapes_for(self._class_sizes(self.tracks.classes)))
         unseen, lost = self.tracks.unseen, self.parameters.max_coast_time

@@ -34,6 +34,7 @@ class Residual(NamedTuple):
     """Of the error that changes from one measurement to the next."""
     bound: Array | None = None
     """The probability that z only says h(x) ≥ z."""
+    span: Array | float = 1.0
 
 
 @dataclass
@@ -103,7 +104,7 @@ def _scalar(y: Array, prior: Array, residual: Residual) -> tuple[Array, Array, A
         return np.log(density), slope, curvature
 
     # A sure bound may fall short by any amount, and another by one that is exponential.
-    deviation, decay = np.sqrt(S), DECAY * (residual.bound < 1)
+    deviation, decay = np.sqrt(S), DECAY / residual.span * (residual.bound < 1)
     margin = np.maximum(-y / deviation - decay * deviation, -30.0)
     log_met = log_ndtr(margin)
     hazard = np.exp(-margin * margin / 2 - log_met) / math.sqrt(2 * math.pi)

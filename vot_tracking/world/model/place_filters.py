@@ -1,71 +1,63 @@
-"""The chosen filter, on each track's place."""
+"""A filter that the user has chosen, on each track's fitted place."""
 
 import numpy as np
 
-from vot_tracking.arrays import Array
-from vot_tracking.filters import filter as filtering
+from vot_tracking.arrays import Array, rows_of
+from vot_tracking.filters.filter import Measurements
 from vot_tracking.filters.models import ConstantVelocity
 from vot_tracking.filters.registry import build_filter
 from vot_tracking.tracking.class_filters import ClassFilters
-from vot_tracking.world.live_tracks import LiveWorldTracks
+from vot_tracking.world.live_tracks import LiveTracks
+from vot_tracking.world.model.motion import ACCELERATION
+from vot_tracking.world.model.state import PLACE, VELOCITY
 from vot_tracking.world.parameters import WorldParameters
-from vot_tracking.world.plane import into
-from vot_tracking.world.sizes import size_table
-
-# In seconds and in units of the thing's length, which is taken as a metre at least.
-TYPICAL_Q = 0.3
-NEW_TRACK_SPEED = 1.5
+from vot_tracking.world.plane import lengths
 
 
-class PlaceFilters(ClassFilters):
-    """Constant velocity along each track's own `axes`.
-
-    A camera measures bearing well and range badly, so those are its first line of sight and the
-    normal. Each known class pools its own noise: cars do not move like people.
-    """
+class PlaceFilters:
+    """With `auto`, a track's mixture is its filter. Any other gets the mixture's places."""
 
     def __init__(self, parameters: WorldParameters) -> None:
-        """Start with no tracks."""
-        by_class = parameters.filter_by_class
-        known = {*size_table(parameters.class_sizes), *by_class}
-
-        def make(group: str) -> filtering.Filter:
-            return build_filter(
-                by_class.get(group, parameters.filter),
+        """Tracks that there are already start where their mixtures have them."""
+        self.choice = default, by_class = parameters.filter, parameters.filter_by_class
+        self._filters = ClassFilters(
+            lambda name: name.lower() if name.lower() in by_class else "",
+            lambda group: build_filter(
+                by_class.get(group, default),
                 ConstantVelocity(2),
-                P0=NEW_TRACK_SPEED**2,
-                typical_q=TYPICAL_Q,
+                typical_q=ACCELERATION,
                 **parameters.time_settings,
-            )
+            ),
+        )
+        self._serials, self._places = np.zeros(0, dtype=np.intp), np.zeros((0, 2))
 
-        super().__init__(lambda name: name.lower() if name.lower() in known else "", make)
+    def step(self, tracks: LiveTracks, moves: Array, dt: float) -> None:
+        """Replace the estimates. `moves` is the probability that each track does.
 
-    def start(self, new: LiveWorldTracks) -> None:
-        """Add tracks at rest."""
-        z = into(new.axes, new.places).T[None]
-        self.add(new.classes, z, np.zeros((2, *z.shape[1:])), *_scales(new))
-
-    def move(self, tracks: LiveWorldTracks, places: Array, velocities: Array) -> None:
-        """Add to the states, (N, 2) each, without that counting as motion."""
-        self.shift((tracks.axes @ np.stack((places, velocities), axis=-1)).T)
-
-    def correct(self, tracks: LiveWorldTracks, rows: Array, places: Array) -> None:
-        """Update the tracks in `rows` with these measured places."""
-        z, trust = np.zeros((len(tracks), 2)), np.zeros(len(tracks))
-        z[rows], trust[rows] = into(tracks.axes[rows], places), 1.0
-        self.update(filtering.Measurements(z.T[None], trust, tracks.scores), *_scales(tracks))
-
-    def read(self, tracks: LiveWorldTracks) -> Array:
-        """Put the estimates into `tracks`, and return their covariances over x, y, vx and vy."""
-        state, P = self.estimate()
-        tracks.places, tracks.velocities = (state.transpose(2, 0, 1) @ tracks.axes).swapaxes(0, 1)
-        # Axis a adds P[k, l, a] · uₐuₐᵀ to the block of derivatives k and l.
-        outer = (tracks.axes[..., None] * tracks.axes[:, :, None]).reshape(-1, 2, 4)
-        blocks = P.reshape(4, 2, -1).transpose(2, 0, 1) @ outer
-        return blocks.reshape(-1, 2, 2, 2, 2).swapaxes(2, 3).reshape(-1, 4, 4)
-
-
-def _scales(tracks: LiveWorldTracks) -> tuple[Array, Array]:
-    """The motion and variance scales that the filters take. Cars are faster than people."""
-    pace = np.maximum(tracks.sizes[:, 0], 1.0)
-    return np.square(pace) * np.ones((2, 1)), tracks.noise.T.copy()
+        Whatever shifts one who stands is a correction and no motion. The covariance grows by the
+        difference from the mixture, so that no choice of filter is confidently wrong.
+        """
+        default, by_class = self.choice
+        if not by_class and default == "auto":
+            return
+        chosen = np.array([by_class.get(name.lower(), default) != "auto" for name in tracks.classes])
+        rows = rows_of(tracks.serials, self._serials)
+        self._filters.keep(alive := rows >= 0)
+        rows, places = rows[alive], tracks.x[:, PLACE].copy()
+        scales = np.square(np.maximum(tracks.sizes[:, 0], 1.0)) * np.ones((2, 1))
+        noise = np.square(lengths(tracks.x[:, VELOCITY]) * dt + 0.03) * np.ones((2, 1))
+        if dt > 0:
+            self._filters.predict(dt)
+        self._filters.shift(((places[rows] - self._places[alive]).T * (1 - moves[rows]))[None])
+        if dt > 0:
+            seen = Measurements(places[rows].T[None], 1.0 * (tracks.unseen == 0)[rows], tracks.scores[rows])
+            self._filters.update(seen, scales[:, rows], noise[:, rows])
+        new = np.setdiff1d(chosen.nonzero()[0], rows)
+        states = np.stack((places[new].T, tracks.x[new, VELOCITY].T))
+        self._filters.add(tracks.classes[new], states[:1], states, scales[:, new], noise[:, new])
+        rows = np.append(rows, new)
+        self._serials, self._places = tracks.serials[rows], places[rows]
+        changes = self._filters.estimate()[0].reshape(4, -1).T - tracks.x[rows, :4]
+        changes *= moves[rows, None]
+        tracks.x[rows, :4] += changes
+        tracks.P[rows] += changes[:, :, None] * changes[:, None]

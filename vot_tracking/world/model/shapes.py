@@ -139,7 +139,7 @@ def _rigid(size: Size) -> list[Form]:
 def _of_any_size() -> list[Form]:
     """A person, or anything from a ball to a house: the ground decides wherever it can."""
     ladder = [
-        Form(5 * ODD, (top, 0.35 * top), (0.7 * top, 0.7 * top), (0.15 * top, 0.1 * top))
+        Form(5 * ODD, (top, 0.35 * top), (0.7 * top, 0.7 * top), (0.1 * min(top, 2), 0.05))
         for top in (0.1 * 2.0 ** np.arange(7)).tolist()
     ]
     return [_ADULT._replace(prior=0.3), *ladder, PEOPLE["aloft"]]

@@ -15,6 +15,7 @@ from vot_tracking.world.model.state import BASE, BREADTH, INSET, OFFSET, SIDE, T
 from vot_tracking.world.sensors.camera.angles import BoxAngles
 
 WHOLE = 3.0
+SURE = 1.0
 VERT, NARROW = 0.5, 0.6
 SPRAWL, SQUAT, COLOUR = 1.0, (0.55, 1.5), 0.12
 NOISE = 0.035
@@ -39,10 +40,11 @@ class Optics(NamedTuple):
 
 def shortfalls(angles: BoxAngles, boxes: Array, aspects: Array) -> Array:
     """(N, 4): the probability that each edge is only a bound. `boxes` are the corner boxes."""
-    cut, doubtful = angles.cut, np.zeros((len(boxes), 4), dtype=bool)
+    cut, doubtful = angles.cut, np.zeros((len(boxes), 5), dtype=bool)
     for rows in blocks(len(boxes), len(boxes)):
         doubtful[rows] = _end_at(boxes[rows], boxes, angles.foot < angles.foot[rows, None] - 0.01)
-    chances = np.where(doubtful, HIDDEN, SHORT)
+    chances = np.where(doubtful[:, :4], HIDDEN, SHORT)
+    chances[doubtful[:, 4], BOTTOM] = SURE
     chances[cut[:, UPPER] | cut[:, BOTTOM] | doubtful[:, BOTTOM], LEFT::2] = VERT
     chances[:, UPPER::2] += SLIVER * (cut[:, LEFT] | cut[:, RIGHT])[:, None]
     chances[(cut[:, LEFT] | cut[:, RIGHT]) & ((aspects > SQUAT[0]) | (angles.width < NARROW * aspects * (angles.head - angles.foot))), UPPER::2] = 1.0
@@ -58,7 +60,8 @@ def residuals(
     size, bearing, squareness = angles.size[:, None], angles.bearing, shapes.squareness[:, None]
     noise = NOISE**2 * max(COLOUR / optics.interval, 1.0)
     whole = 2 * np.arctan2((x[..., TOP] - x[..., BASE]) / 2, np.hypot(sight.distance, view.height - x[..., TOP] / 2)) / size
-    noise = noise * np.square(np.clip(whole, 1, np.where(short[:, BOTTOM, None] == HIDDEN, WHOLE, 1)))
+    span = np.where(short[:, BOTTOM, None] == HIDDEN, np.maximum(whole, 1), 1)
+    noise = noise * np.square(np.clip(whole, 1, np.where((short[:, BOTTOM] >= HIDDEN) & ~angles.cut[:, BOTTOM], WHOLE, 1)[:, None]))
     variance = noise + np.square(1 / view.camera.focal_length / size)
 
     flat = noise * (1 - np.square(np.maximum((angles.head - angles.foot)[:, None] / size, 0.4)))
@@ -71,7 +74,7 @@ def residuals(
         gradient = {index: rate * run, INSET: rate * rise * inset, TILT: sign * tilt}
         gradient[OFFSET] = -rate * rise * sprawl
         value = sign * (z[:, None] - np.arctan2(rise, run) - tilt * x[..., TILT])
-        return Residual(value, gradient | sight.along(-rate * rise), variance - flat, short[:, edge, None])
+        return Residual(value, gradient | sight.along(-rate * rise), variance - flat, short[:, edge, None], span)
 
     def side(sign: int, edge: int) -> Residual:
         value = sign * (turn - skew * x[..., SIDE]) + angles.width[:, None] / 2 - half
@@ -126,4 +129,4 @@ def _end_at(own: Array, others: Array, nearer: Array) -> Array:
 
     below, beside = (within((x1 + x2) / 2) & (y2 < bottom)).any(axis=1), top < (y1 + y2) / 2
     sides = [(within(x) & beside).any(axis=1) for x in (x1, x2)]
-    return np.column_stack((sides[0], np.zeros_like(below), sides[1], below))
+    return np.column_stack((sides[0], np.zeros_like(below), sides[1], below, (within((x1 + x2) / 2) & (y2 < top + margin)).any(axis=1)))
