@@ -16,7 +16,7 @@ from vot_tracking.pipeline import Pipeline
 from vot_tracking.stage import Reading, StageParameters, TrackingStage
 
 ROOM = np.array([7.67, 3.41])
-RATE = 4.0
+RATE, RUNS = 4.0, 5
 SEQUENCES, CAMERAS = ("CMC1", "CMC3"), ("cam1", "cam2", "cam3", "cam4")
 PEOPLE = {"class_sizes": "*=1.75x0.45x0.55"}
 """The boxes have no class, and all are taken as people."""
@@ -40,8 +40,12 @@ def share_outside(sequence: str, camera: str) -> float:
     return 100 * (np.hypot(*(places - places.clip(0, ROOM)).T) > 1).mean()
 
 
-def all_cameras(sequence: str) -> list[GroundFrame]:
-    """The tracks that the CSV would hold, and the labels, within the labelled part of the room."""
+def all_cameras(sequence: str, seed: int = 0) -> list[GroundFrame]:
+    """The tracks that the CSV would hold, and the labels, within the labelled part of the room.
+
+    The boxes get a pixel of noise, since tiny changes decide who is who in the crowd.
+    """
+    random = np.random.default_rng(seed)
     folder, frames = data_folder() / "cmc", []
     stage = TrackingStage(StageParameters(fixed_frame="room").updated(PEOPLE), CAMERAS)
     for camera, feed in stage.feeds.items():
@@ -52,13 +56,20 @@ def all_cameras(sequence: str) -> list[GroundFrame]:
     tables = {camera: read_mot(folder / sequence / f"{camera}.txt") for camera in CAMERAS}
     for number in range(1, int(labels[:, 0].max()) + 1):
         for camera, table in tables.items():
-            boxes = Detections(table.boxes[table.rows(number)], table.scores[table.rows(number)])
+            rows = table.rows(number)
+            boxes = Detections(random.normal(table.boxes[rows], 1.0), table.scores[rows])
             results = list(stage.put(Reading(camera, number / RATE, boxes, camera)))
         world, truth = results[0].world, labels[(labels[:, 0] == number) & labelled(labels[:, 2:])]
         rows = world.present & labelled(world.positions[:, :2])
         tracks = world.ids[rows], world.positions[rows, :2], world.covariances[rows, :2, :2]
         frames.append(GroundFrame(truth[:, 1], truth[:, 2:], *tracks))
     return frames
+
+
+def mean_of_runs(sequence: str) -> list[object]:
+    """A row of the table."""
+    runs = np.array([score([all_cameras(sequence, seed)], 1.0) for seed in range(RUNS)], float)
+    return [sequence, *runs.mean(axis=0).round(2), ", ".join(map(str, runs[:, 0]))]
 
 
 def labelled(places: Array) -> Array:
@@ -68,8 +79,8 @@ def labelled(places: Array) -> Array:
 
 def main() -> None:
     """Print the tables."""
-    joined = ([name, *score([all_cameras(name)], reach=1.0)] for name in SEQUENCES)
-    print_table("CMC from four cameras", HEADER, joined)
+    header = [*HEADER, "HOTA of each run"]
+    print_table("CMC from four cameras", header, map(mean_of_runs, SEQUENCES))
     rows = (
         [name, *(f"{share_outside(name, camera):.1f}" for camera in CAMERAS)] for name in SEQUENCES
     )

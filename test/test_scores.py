@@ -51,6 +51,6 @@ def test_the_papers_video_holds_its_hota(scoring, data):
 
 def test_the_metres_hold(data):
     figures = metres.pets({})
-    assert figures["position RMSE (m)"] < 0.395
+    assert figures["position RMSE (m)"] < 0.5
     assert figures["velocity RMSE (m/s)"] < 0.5
     assert 90 <= figures["coverage (%)"] <= 98

@@ -8,6 +8,8 @@ MAX_DETECTIONS = 5_000
 """In one frame."""
 MAX_TRACKS = 10_000
 """Alive at once, the unconfirmed included."""
+TRIED = 10_000, 2
+"""Of more pairs of a world track and a measurement than this, each track tries its nearest two."""
 MAX_BEAMS = 100_000
 """In one scan."""
 MAX_EMPTY_FRAMES = 2_000

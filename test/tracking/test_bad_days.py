@@ -167,4 +167,4 @@ def test_memory_does_not_grow_with_the_square_of_overlapping_boxes():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert len(result.world) >= 2500
-    assert peak < 200e6
+    assert peak < 600e6, "each track has nine shapes of 2 kB; all pairs would take 100 GB"

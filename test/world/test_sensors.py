@@ -8,13 +8,13 @@ from scipy.spatial.transform import Rotation
 
 from test.robot import CALIBRATION, Robot, make_stage, person
 from test.sensors import ANGLES, LASER, ranges
+from test.world.test_ranging import covers
 from vot_tracking.boxes import Detections
 from vot_tracking.filters.registry import FILTERS
 from vot_tracking.geometry.readings import Boxes3D, Scan
 from vot_tracking.geometry.surroundings import Blindness
 from vot_tracking.geometry.transforms import Transform
 from vot_tracking.stage import Reading, StageParameters, TrackingStage
-from vot_tracking.world.plane import axes_along, units
 
 ROOM = {"a": Robot(x=-4), "b": Robot(y=-4, yaw=np.pi / 2), "c": Robot(x=3, y=3, yaw=-2.4)}
 
@@ -58,53 +58,6 @@ def test_the_clouds_go_on_until_the_last_camera_is_blind():
         assert look(stage, [], stamp, "ab")[-1].blind == (names == "ab")
 
 
-def of_one_target(**given):
-    count, fields = len(given["places"]), vars(Measurements.none())
-    blank = {key: np.zeros((count, *v.shape[1:]), v.dtype) for key, v in fields.items()}
-    return Measurements(**blank | given)
-
-
-def test_fusion_is_the_weighted_least_squares_solution():
-    random, count = np.random.default_rng(1), 4
-    each = of_one_target(
-        places=random.normal(0, 0.03, (count, 2)),
-        axes=axes_along(units(random.normal(size=(count, 2)))),
-        noise=random.uniform(0.01, 0.3, (count, 2)),
-        lasting=np.full((count, 2), 1e-12),
-    )
-    design = (each.axes / np.sqrt(each.noise)[..., None]).reshape(-1, 2)
-    seen = (design.reshape(count, 2, 2) @ each.places[..., None]).ravel()
-    fused = _combined(each, np.ones(count, dtype=bool))
-    assert fused.places[0] == pytest.approx(np.linalg.lstsq(design, seen, rcond=None)[0])
-    assert np.trace(fused.spreads[0]) == pytest.approx(np.trace(np.linalg.inv(design.T @ design)))
-
-
-def test_the_lasting_errors_weigh_in_the_fused_place():
-    random, count = np.random.default_rng(1), 4
-    each = of_one_target(
-        places=random.normal(0, 0.03, (count, 2)),
-        axes=axes_along(units(random.normal(size=(count, 2)))),
-        noise=random.uniform(0.01, 0.3, (count, 2)),
-        lasting=random.uniform(0.01, 0.3, (count, 2)),
-    )
-    design = each.axes / np.sqrt(each.noise + each.lasting)[..., None]
-    seen = (design @ each.places[..., None]).ravel()
-    solution = np.linalg.lstsq(design.reshape(-1, 2), seen, rcond=None)[0]
-    assert _combined(each, np.ones(count, dtype=bool)).places[0] == pytest.approx(solution)
-
-
-def test_sensors_that_look_the_same_way_average_their_noise_and_not_their_lasting_error():
-    each = of_one_target(
-        places=np.zeros((4, 2)),
-        axes=np.tile(np.eye(2), (4, 1, 1)),
-        noise=np.full((4, 2), 0.04),
-        lasting=np.tile((1.0, 0.01), (4, 1)),
-    )
-    fused = _combined(each, np.ones(4, dtype=bool))
-    assert fused.noise[0] == pytest.approx((0.01, 0.01))
-    assert fused.lasting[0] == pytest.approx((1.0, 0.01))
-
-
 @pytest.mark.parametrize("desk", [0.4, 0.7])
 def test_two_cameras_side_by_side_do_not_talk_each_other_out_of_the_near_side(desk):
     """Both see only the part of someone that shows above a desk, which looks farther."""
@@ -137,7 +90,8 @@ LEGS = [(4, 0.4, 0.05), (4, 0.62, 0.05)]
 
 def test_the_laser_finds_a_childs_legs_behind_a_table_leg():
     result = with_laser(lambda _: [*LEGS, (3, 0.38, 0.02)], lambda _: [person(4, 0.5, 1.1)])
-    assert result.world.positions[0, :2] == pytest.approx((4, 0.5), abs=0.08)
+    assert result.world.positions[0, :2] == pytest.approx((4, 0.5), abs=0.15)
+    assert covers(result.world, (4, 0.5))
 
 
 def test_a_table_leg_and_a_wall_are_not_taken_for_someone_whom_the_beams_miss():

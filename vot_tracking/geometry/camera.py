@@ -1,6 +1,6 @@
 """The camera model of `sensor_msgs/CameraInfo`: pixels to rays and back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
@@ -30,6 +30,8 @@ class Calibration:
     roi: tuple[int, int, int, int] = (0, 0, 0, 0)
     """Left, top, width and height; all zero for the whole frame."""
     frame_id: str = ""
+    stamp: float = field(default=0.0, compare=False)
+    """From when it holds, if it replaces another."""
 
     @property
     def image_size(self) -> tuple[int, int]:

@@ -22,6 +22,8 @@ from vot_tracking.geometry.transforms import (
 from vot_tracking.geometry.view import Ground, Station, View
 from vot_tracking.timeline import SAME_INSTANT
 
+ZOOM_LEAD = 1.0
+"""Seconds by which a new calibration may come before the frames that it is for."""
 DEPTH_TOLERANCE = 0.05
 """Seconds by which a depth image may differ from the detections."""
 KEPT_DEPTHS = 30
@@ -89,6 +91,8 @@ class Surroundings:
         self.calibration: Calibration | None = None
         self.depth_problem = self.frame_problem = ""
         self._cameras: dict[bool, Camera] = {}
+        self._replaced: deque[tuple[float, Calibration, dict[bool, Camera]]] = deque(maxlen=30)
+        """Earlier calibrations with their cameras, each after the stamp at which it ended."""
         self._depths: deque[DepthFrame] = deque(maxlen=KEPT_DEPTHS)
         self._blind_stamps: deque[float] = deque(maxlen=KEPT_DEPTHS)
 
@@ -101,6 +105,8 @@ class Surroundings:
         elif isinstance(item, Blindness):
             self._blind_stamps.append(item.stamp)
         elif item != self.calibration:
+            if self.calibration and item.image_size == self.calibration.image_size:
+                self._replaced.append((item.stamp, self.calibration, self._cameras))
             self.calibration, self._cameras = item, {}
 
     def is_blind(self, stamp: float) -> bool:
@@ -116,7 +122,7 @@ class Surroundings:
         if self.calibration is None:
             raise UnavailableError("no camera_info has arrived")
         try:
-            camera = self._camera(self.calibration, rectified=parameters.rectified)
+            camera = self._camera(self.calibration, stamp, rectified=parameters.rectified)
         except InputError as error:
             raise UnavailableError(f"camera_info is unusable: {error}") from error
         fixed = parameters.fixed_frame
@@ -149,7 +155,10 @@ class Surroundings:
             self.depth_problem = f"the depth image is unusable: {error}"
             return None
 
-    def _camera(self, calibration: Calibration, *, rectified: bool) -> Camera:
-        if rectified not in self._cameras:
-            self._cameras[rectified] = Camera(calibration, rectified=rectified)
-        return self._cameras[rectified]
+    def _camera(self, latest: Calibration, stamp: float, *, rectified: bool) -> Camera:
+        """A frame that has waited, or took long to detect, gets the calibration of its time."""
+        earlier = (row[1:] for row in self._replaced if SAME_INSTANT < row[0] - stamp < ZOOM_LEAD)
+        calibration, cameras = next(earlier, (latest, self._cameras))
+        if rectified not in cameras:
+            cameras[rectified] = Camera(calibration, rectified=rectified)
+        return cameras[rectified]

@@ -27,6 +27,7 @@ def read_camera_info(message: Any) -> Calibration:
         (message.binning_x, message.binning_y),
         (roi.x_offset, roi.y_offset, roi.width, roi.height),
         message.header.frame_id,
+        seconds(message.header.stamp),
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from vot_tracking.arrays import TIME_SLACK, Array, Rows
 from vot_tracking.navigation.parameters import ObstacleParameters
 from vot_tracking.world.plane import axes_along, lengths, shortened, units, variances_along
-from vot_tracking.world.tracks import SETTLED, WorldTracks
+from vot_tracking.world.tracks import WorldTracks
 
 _ANGLES = np.arange(16) * np.pi / 8
 _DIRECTIONS = np.column_stack((np.cos(_ANGLES), np.sin(_ANGLES)))
@@ -21,7 +21,8 @@ STEP_TIME = 0.15
 """Physical: seconds by which a walker's foot trails their centre."""
 SHIFT = 0.3, 0.15
 """Assumed: m/s at which someone unseen may lean or shuffle, and up to how many metres."""
-SURE_E = 0.95
+SURE = 0.95
+"""Assumed: the existence from which someone who stood stays marked out of view."""
 DOUBT_RANGE = 4.0
 """Assumed: metres from which only what is likelier there than not is marked."""
 
@@ -55,7 +56,7 @@ def _outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
     wanted = lengths(places + world.reaches - world.eye) <= parameters.max_range
     wanted &= world.existence >= _least_existence(lengths(places - world.eye))
     # Someone who stood is probably still there. Where a walker has gone, nobody knows.
-    absence = np.where(world.moving | (world.existence < SURE_E), world.unseen, world.missed)
+    absence = np.where(world.moving | (world.existence < SURE), world.unseen, world.missed)
     rows = (wanted & (absence <= parameters.max_hidden_time + TIME_SLACK)).nonzero()[0]
     places, offsets = places[rows], places[rows] - world.ground.robot[:2]
     normals = _DIRECTIONS @ axes_along(units(offsets))

@@ -14,23 +14,28 @@ DENSE_LIMIT = 40_000
 """Matrix entries up to which the dense solver is the faster one."""
 
 
-def pairs_within(centres: Array, reach: Array, points: Array) -> tuple[Array, Array]:
-    """The pairs (i, j) with point j within reach of centre i in x and in y; each is (N, 2)."""
+def pairs_within(
+    centres: Array, reach: Array, points: Array, limit: tuple[int, int] = (MOST_PAIRS, NEAREST)
+) -> tuple[Array, Array]:
+    """The pairs (i, j) with point j within reach of centre i in x and in y; each is (N, 2).
+
+    Beyond the first number of `limit`, each centre gets only as many as the second.
+    """
     (x, y), (reach_x, reach_y) = centres.T, reach.T
     order = points[:, 0].argsort()
     sorted_x, sorted_y = points.T.take(order, axis=1)
     first = sorted_x.searchsorted(x - reach_x)
     counts = sorted_x.searchsorted(x + reach_x, side="right") - first
-    if counts.sum() > MOST_PAIRS:
-        return _nearest_within(centres, reach, points)
+    if counts.sum() > limit[0]:
+        return _nearest_within(centres, reach, points, limit[1])
     rows, ranks = runs(first, counts)
     near = np.abs(sorted_y[ranks] - y[rows]) <= reach_y[rows]
     return rows[near], order[ranks[near]]
 
 
-def _nearest_within(centres: Array, reach: Array, points: Array) -> tuple[Array, Array]:
+def _nearest_within(centres: Array, reach: Array, points: Array, most: int) -> tuple[Array, Array]:
     """The same among each centre's nearest points, so that memory never grows with the square."""
-    count = min(NEAREST, len(points))
+    count = min(most, len(points))
     columns = KDTree(points).query(centres, count)[1].ravel()
     rows = np.arange(len(centres)).repeat(count)
     near = (np.abs(points[columns] - centres[rows]) <= reach[rows]).all(axis=1)

@@ -5,22 +5,24 @@ import math
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.world.live_tracks import LiveTracks
 from vot_tracking.tracking.assignment import pairs_within
+from vot_tracking.world.live_tracks import LiveTracks
 from vot_tracking.world.model.state import PLACE
-from vot_tracking.world.plane import lengths
 from vot_tracking.world.parameters import WorldParameters
+from vot_tracking.world.plane import lengths
+from vot_tracking.world.sensors.observation import Observation
 
 CERTAIN, GONE = 5.0, -3.0
 """Assumed: the log odds beyond which nothing is sure, and those below which a track ends."""
 NEUTRAL, SLOPE = 0.62, 9.0
 """Assumed: the share of a detector's level at which a score speaks neither way, and the log
 likelihood ratio for each whole level beyond that."""
-FIRST = 2.6
-LEAST_LEVEL = 0.85
-"""Assumed: a detector that never scores so high is taken to have seen nothing clearly."""
-LEVEL_TIME = 60.0
-"""Assumed: seconds for which its best score is remembered."""
+LEAST_LEVEL, LEVEL_TIME = 0.85, 60.0
+"""Assumed: a detector's least level, and the seconds for which its best score is remembered."""
+ROOM = 0.4
+"""Physical: metres within which the centres of two people hardly come."""
+CROWDING = 15.0
+"""Assumed: the log odds a second that a track loses for being in another's place."""
 
 
 class Scores:
@@ -38,37 +40,41 @@ class Scores:
 
 
 def at_birth(evidence: Array) -> Array:
-    """A first detection is as likely false as true, but for its score."""
-    return np.clip(evidence, GONE / 2, FIRST)
+    """A first detection is as likely false as true, but for its score. It decides nothing yet."""
+    return np.clip(evidence, GONE / 2, CERTAIN / 2)
 
 
-def after_detection(tracks: LiveTracks, rows: Array, evidence: Array, novelty: Array) -> Array:
+def detect(tracks: LiveTracks, rows: Array, seen: Observation, columns: Array, dt: float) -> None:
     """A false box is seen again as surely as a true one, so a detection counts by its novelty.
 
     People score poorly when half hidden, so poor scores only make a track doubtful, and slowly.
     False boxes do not walk.
     """
-    odds, evidence = tracks.odds[rows], np.where(tracks.moving[rows], evidence.clip(1), evidence)
-    changed = odds + novelty * np.maximum(evidence, evidence / 4)
-    return changed.clip(np.minimum(odds, 0.0), CERTAIN)
+    odds, evidence = tracks.odds[rows], seen.found.evidence[columns]
+    evidence = np.maximum(evidence, np.where(tracks.moving[rows], 1.0, evidence / 4))
+    changed = odds + seen.novelty(np.maximum(tracks.unrecognised[rows], dt)) * evidence
+    tracks.odds[rows] = changed.clip(np.minimum(odds, 0.0), CERTAIN)
 
 
-def after_miss(odds: Array, exposure: Array, max_coast_time: float) -> Array:
+def miss(tracks: LiveTracks, rows: Array, exposure: Array, max_coast_time: float) -> None:
     """`exposure` is in seconds of plain view. A certain track outlasts `max_coast_time` of it."""
-    return odds - exposure * (CERTAIN - GONE) / max(max_coast_time, 1e-3)
+    tracks.odds[rows] -= exposure * (CERTAIN - GONE) / max(max_coast_time, 1e-3)
+    tracks.missed[rows] = np.minimum(tracks.missed[rows] + exposure, tracks.unseen[rows])
 
 
-ROOM, CROWDING = 0.4, 15.0
-
-
-def doubling(tracks: LiveTracks, missed: Array, measured: Array) -> Array:
-    """Log odds a second that `missed` tracks lose for being where an older one was measured."""
+def crowd_out(tracks: LiveTracks, missed: Array, measured: Array, dt: float) -> None:
+    """A track that is missed where an older one of its class is measured may be its double."""
     places = tracks.x[:, PLACE]
     own, other = pairs_within(places[missed], np.full((len(missed), 2), 2 * ROOM), places[measured])
-    rows, other, rates = missed[own], measured[other], np.zeros(len(missed))
-    rivals = (tracks.classes[rows] == tracks.classes[other]) & (tracks.hits[rows] <= tracks.hits[other])
-    np.maximum.at(rates, own, rivals * np.exp(-np.square(lengths(places[rows] - places[other]) / ROOM)))
-    return CROWDING * rates
+    own, other = missed[own], measured[other]
+    rivals = (tracks.classes[own] == tracks.classes[other]) & (
+        tracks.hits[own] <= tracks.hits[other]
+    )
+    overlaps = np.zeros(len(tracks))
+    np.maximum.at(
+        overlaps, own, rivals * np.exp(-((lengths(places[own] - places[other]) / ROOM) ** 2))
+    )
+    tracks.odds -= CROWDING * dt * overlaps
 
 
 def memory(tracks: LiveTracks, parameters: WorldParameters) -> Array:

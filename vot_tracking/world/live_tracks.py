@@ -30,6 +30,8 @@ class LiveTracks(Rows):
     """(N, 4, 4): their covariance over x, y, vx and vy."""
     lifts: Array
     """Metres by which its ground is above the robot's."""
+    doubts: Array
+    """Metres by which it may be farther, since what is measured may only stand before it."""
     hits: Array
     unseen: Array
     """Seconds since a sensor last had it."""
@@ -59,7 +61,7 @@ class LiveTracks(Rows):
     def tentative(cls, serials: Array, classes: Array, odds: Array) -> "LiveTracks":
         """Tracks that are about to take their first measurement."""
         n = len(serials)
-        zeros = "class_leads scores existence lifts unseen unrecognised missed axes headings"
+        zeros = "class_leads scores existence lifts doubts unseen unrecognised missed axes headings"
         return cls(
             **{name: np.zeros(n) for name in (*zeros.split(), "heading_stamps")},
             heading_variances=np.zeros(n),

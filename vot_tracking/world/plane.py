@@ -29,43 +29,10 @@ def axes_along(directions: Array) -> Array:
     return np.concatenate((directions, leftwards(directions)), axis=1).reshape(-1, 2, 2)
 
 
-def into(axes: Array, vectors: Array) -> Array:
-    """The components of `vectors` along the rows of `axes`."""
-    return (axes @ vectors[:, :, None])[..., 0]
-
-
-def out_of(axes: Array, components: Array) -> Array:
-    """The vectors that have these components along the rows of `axes`."""
-    return (components[:, None] @ axes)[:, 0]
-
-
-def covariance(axes: Array, variances: Array) -> Array:
-    """From the variances (N, 2) along the rows of `axes`."""
-    return axes.swapaxes(1, 2) @ (variances[:, :, None] * axes)
-
-
 def variances_along(axes: Array, covariances: Array) -> Array:
     """(N, k): the variances along the rows of `axes` (N, k, 2)."""
     terms = (axes @ covariances) * axes
     return terms[..., 0] + terms[..., 1]
-
-
-def determinants(covariances: Array) -> Array:
-    """Of matrices (..., 2, 2)."""
-    return covariances[..., 0, 0] * covariances[..., 1, 1] - np.square(covariances[..., 0, 1])
-
-
-def squared_distances(vectors: Array, covariances: Array) -> Array:
-    """The squared Mahalanobis lengths of vectors (..., 2)."""
-    x, y = vectors[..., 0], vectors[..., 1]
-    xx, xy, yy = covariances[..., 0, 0], covariances[..., 0, 1], covariances[..., 1, 1]
-    return (yy * x * x - 2 * xy * x * y + xx * y * y) / determinants(covariances)
-
-
-def inverses(covariances: Array) -> Array:
-    """Of symmetric matrices (N, 2, 2)."""
-    signs = np.array([[1.0, -1], [-1, 1]])
-    return signs * covariances[:, ::-1, ::-1] / determinants(covariances)[:, None, None]
 
 
 def shortened(vectors: Array, most: Array | float) -> Array:

@@ -12,10 +12,9 @@ from vot_tracking.world.model.state import BREADTH, INSET, MOVES, PLACE, TILT, T
 from vot_tracking.world.plane import axes_along, lengths, shortened, units, variances_along
 from vot_tracking.world.tracks import WorldTracks
 
-RISK, NEAR = 0.02, 3.0
-"""Assumed: the probability that a shape is nearer than a track's nearest plausible place.
-Beyond so many metres it grows."""
-GROW, SP, LOW = 0.0, 0.3, 0.002
+RISK = 0.002
+"""Assumed: the probability that something a metre away is nearer than its nearest plausible place.
+It grows with the square of the distance."""
 ODDITY = 0.1
 """Assumed: the probability that what only a likeness explains is real all the same."""
 STROLL = 0.25
@@ -38,10 +37,11 @@ def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
     # Limbs and loads are not where the centre is, and no sensor averages that out.
     sprawls = h.expected(np.square(h.shapes.sprawls)) * np.isnan(tracks.elevations)
     P[:, PLACE, PLACE] += sprawls[:, None, None] * np.eye(2)
+    behind = tracks.doubts[:, None] * units(places - tracks.eyes)
+    P[:, PLACE, PLACE] += behind[:, :, None] * behind[:, None]
     P[:, VELOCITY, VELOCITY] += np.square(STROLL / 5) * np.eye(2)
     if np.count_nonzero(seen := tracks.unseen == 0):
         spreads, reaches = _near_side(tracks, h)
-        spreads += GROW * h.expected(np.square(h.shapes.sprawls))[:, None, None] * np.eye(2)
         tracks.spreads[seen], tracks.reaches[seen] = spreads[seen], reaches[seen]
         moves = (h.expected(h.modes[:, MOVES]) > 0.5) & (lengths(velocities) > STROLL)
         tracks.moving[seen] = moves[seen]
@@ -76,17 +76,16 @@ def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
 
 
 def _near_side(tracks: LiveTracks, h: Hypotheses) -> tuple[Array, Array]:
-    """The spread of each track's likeliest shape, and the way to its nearest plausible place.
-Beyond so many metres it grows."""
+    """The spread of each track's likeliest shape, and the way to its nearest plausible place."""
     modes = h.modes[:, None]
-    places, eyes = (modes @ h.x[..., PLACE])[:, 0], tracks.eyes[h.owners]
+    x, eyes = (modes @ h.x)[:, 0], tracks.eyes[h.owners]
     spreads = (modes @ h.P[..., PLACE, PLACE].reshape(-1, 2, 4)).reshape(-1, 2, 2)
-    sights, weights = units(places - eyes), h.given_real()
-    distances = lengths(places - eyes)
-    risks = (RISK * np.square(distances / NEAR)).clip(LOW, 0.1)
-    deviations = np.sqrt(variances_along(sights[:, None], spreads)[:, 0].clip(0) + SP * np.square(h.shapes.sprawls))
-    distances -= (modes @ h.x[..., INSET, None])[:, 0, 0] - tracks.x[h.owners, INSET]
-    distances = (distances + ndtri(risks / np.maximum(weights, 2 * risks)) * deviations).clip(0)
+    sights, distances = units(x[:, PLACE] - eyes), lengths(x[:, PLACE] - eyes)
+    risks, weights = (RISK * np.square(distances)).clip(RISK, 0.1), h.given_real()
+    variances = variances_along(sights[:, None], spreads)[:, 0].clip(0) + h.shapes.sprawls**2 / 3
+    distances += ndtri(risks / np.maximum(weights, 2 * risks)) * np.sqrt(variances)
+    # It is the near face that counts, and the footprint has the mean inset.
+    distances = (distances - x[:, INSET] + tracks.x[h.owners, INSET]).clip(0)
     nearest = np.lexsort((distances, weights < risks, h.owners))[h.starts]
     reaches = (eyes + distances[:, None] * sights)[nearest] - tracks.x[:, PLACE]
     return spreads[h.likeliest()], shortened(reaches, lengths(tracks.x[:, PLACE] - tracks.eyes))

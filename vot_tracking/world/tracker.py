@@ -8,21 +8,18 @@ import numpy as np
 from vot_tracking.arrays import TIME_SLACK, Array, no_indices
 from vot_tracking.limits import MAX_TRACKS
 from vot_tracking.tracking.classes import vote
-from vot_tracking.world import existence, update
+from vot_tracking.world import association, existence, update
 from vot_tracking.world.live_tracks import LiveTracks
-from vot_tracking.world.model import motion
+from vot_tracking.world.model import motion, reshaping
 from vot_tracking.world.model.hypotheses import Hypotheses
+from vot_tracking.world.model.place_filters import PlaceFilters
 from vot_tracking.world.model.shapes import shapes_for
 from vot_tracking.world.model.sizes import Size, size_of, size_table
-from vot_tracking.world.model.place_filters import PlaceFilters
-from vot_tracking.world.model.state import MOVES
 from vot_tracking.world.parameters import WorldParameters
 from vot_tracking.world.report import report, summarise
-from vot_tracking.world.sensors.observation import Observation
+from vot_tracking.world.sensors.observation import PERSISTENCE, Observation
 from vot_tracking.world.tracks import PRESENCE, WorldTracks
 
-
-TEMPER = 100.0
 
 class WorldTracker:
     """Owns each target's state and life, whichever sensor sees it, or none."""
@@ -32,10 +29,10 @@ class WorldTracker:
         self.parameters, self._sizes = parameters, size_table(parameters.class_sizes)
         self.tracks = LiveTracks.tentative(no_indices(), no_indices(), np.zeros(0))
         self._hypotheses = Hypotheses.unfitted(*shapes_for([]), np.zeros((0, 2)), np.zeros(0))
-        self._stamp = self._changed_at = -math.inf
+        self._filters, self._started = PlaceFilters(parameters), 0
+        self._stamp = self._reshaped_at = -math.inf
         self._heard: dict[str, float] = {}
         """The stamp of each sensor's latest observation."""
-        self._started, self._filters = 0, PlaceFilters(parameters)
 
     def step(self, observations: Mapping[str, Observation], stamp: float) -> WorldTracks:
         """Take what some sensors have found, by their names, at `stamp` or a little before."""
@@ -44,33 +41,27 @@ class WorldTracker:
         for name, observation in observations.items():
             interval = observation.stamp - self._heard.get(name, -math.inf)
             self._heard[name] = observation.stamp
-            self._observe(observation, min(interval, 2 * observation.persistence))
+            self._observe(observation, min(interval, 2 * PERSISTENCE))
         self._keep(self.tracks.odds >= existence.GONE)
-        summarise(self.tracks, h := self._hypotheses)
-        if self._filters.choice != (self.parameters.filter, self.parameters.filter_by_class):
+        summarise(self.tracks, self._hypotheses)
+        if not self._filters.suit(self.parameters):
             self._filters = PlaceFilters(self.parameters)
-        self._filters.step(self.tracks, h.expected(h.modes[:, MOVES]), dt)
+        self._filters.step(self.tracks, self._hypotheses, dt)
         return report(self.tracks, self._hypotheses, observation.station)
 
     def _observe(self, observation: Observation, interval: float) -> None:
-        """Expect, assign, fit, exist, start."""
-        tracks, found, strict = self.tracks, observation.found, self.parameters.strict_classes
-        summarise(tracks, self._hypotheses)
-        candidates = observation.candidates(tracks)
-        candidates = update.with_classes(candidates, tracks, found.classes, strict=strict)
-        pairs = update.weigh(observation, candidates, self._hypotheses, self._stamp)
-        chosen = update.choose(pairs, tracks.odds, len(found))
-        sure = update.marginals(pairs, tracks.odds, len(found))
+        """One sensor's reading, `interval` seconds after its last."""
+        tracks, hypotheses, strict = self.tracks, self._hypotheses, self.parameters.strict_classes
+        summarise(tracks, hypotheses)
+        candidates = association.with_classes(observation, tracks, strict=strict)
+        pairs = update.weigh(observation, candidates, hypotheses, self._stamp)
+        chosen, sureness = association.choose(pairs, tracks.odds, observation)
+        # Each box is new evidence of a shape. A range sensor meets the same clutter again.
+        novelty = 1.0 if observation.recognises else observation.novelty(interval)
+        update.correct(hypotheses, pairs, chosen, sureness, novelty)
         rows, columns = pairs.rows[chosen], pairs.columns[chosen]
-
-        novelty = np.full(len(tracks), interval)
         if observation.recognises:
-            novelty[rows] = np.maximum(tracks.unrecognised[rows], interval)
-        novelty = np.minimum(novelty / observation.persistence, 1.0)
-        update.correct(self._hypotheses, pairs, chosen, sure, np.minimum(novelty * (TEMPER if observation.recognises else 1), 1))
-        if observation.recognises:
-          tracks.odds[rows] = existence.after_detection(tracks, rows, found.evidence[columns], novelty[rows])
-
+            existence.detect(tracks, rows, observation, columns, interval)
         rows, columns = self._start(observation, rows, columns)
         self._note(observation, rows, columns, interval)
         observation.learn(self.tracks, rows, columns)
@@ -80,19 +71,17 @@ class WorldTracker:
         """End the tracks that have been unseen for too long, and advance the others."""
         self.tracks.unseen += dt
         self.tracks.unrecognised += dt
-        self._keep(
-            self.tracks.unseen <= existence.memory(self.tracks, self.parameters) + TIME_SLACK
-        )
-        if not len(self.tracks):
+        memory = existence.memory(self.tracks, self.parameters)
+        self._keep(self.tracks.unseen <= memory + TIME_SLACK)
+        if not len(tracks := self.tracks):
             return
-        h = self._hypotheses[motion.plausible(self._hypotheses)]
-        h.normalise()
-        if self._stamp - self._changed_at >= motion.CHANGE_INTERVAL - TIME_SLACK:
-            self._changed_at = self._stamp
-            motion.forget(h, self.tracks.unrecognised - dt <= PRESENCE, self.tracks.eyes)
-            h = motion.change_shapes(h, *shapes_for(self._class_sizes(self.tracks.classes)))
-        unseen, lost = self.tracks.unseen, self.parameters.max_coast_time
-        motion.predict(h, dt, unseen - dt <= PRESENCE, unseen > np.where(self.tracks.moving, lost, PRESENCE))
+        h = reshaping.pruned(self._hypotheses)
+        if self._stamp - self._reshaped_at >= reshaping.INTERVAL - TIME_SLACK:
+            self._reshaped_at = self._stamp
+            reshaping.forget(h, tracks.unrecognised - dt <= PRESENCE, tracks.eyes)
+            h = reshaping.renewed(h, *shapes_for(self._class_sizes(tracks.classes)))
+        lost = tracks.unseen > np.where(tracks.moving, self.parameters.max_coast_time, PRESENCE)
+        motion.predict(h, dt, tracks.unseen - dt <= PRESENCE, lost)
         self._hypotheses = h
 
     def _start(self, observation: Observation, rows: Array, columns: Array) -> tuple[Array, Array]:
@@ -138,14 +127,11 @@ class WorldTracker:
         tracks, missed = self.tracks, np.ones(len(self.tracks), dtype=bool)
         missed[measured] = False
         if len(rows := missed.nonzero()[0]):
-            novelty = min(interval / observation.persistence, 1.0)
-            update.miss(observation, self._hypotheses, rows, novelty)
+            update.miss(observation, self._hypotheses, rows, observation.novelty(interval))
             exposure = interval * observation.visibility(tracks[rows])
-            coast_time = self.parameters.max_coast_time
+            existence.miss(tracks, rows, exposure, self.parameters.max_coast_time)
             if observation.recognises:
-                tracks.odds[rows] -= interval * existence.doubling(tracks, rows, measured)
-            tracks.odds[rows] = existence.after_miss(tracks.odds[rows], exposure, coast_time)
-            tracks.missed[rows] = np.minimum(tracks.missed[rows] + exposure, tracks.unseen[rows])
+                existence.crowd_out(tracks, rows, measured, interval)
 
     def _keep(self, alive: Array) -> None:
         if np.count_nonzero(~alive):

@@ -1,29 +1,20 @@
-"""One reading against the tracks' hypotheses: likelihoods, assignment, and the fit."""
+"""One reading against the tracks' hypotheses: likelihoods, and the fit."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from vot_tracking.arrays import Array, row_sums
-from vot_tracking.tracking.assignment import assign
-from vot_tracking.tracking.classes import may_be_one
-from vot_tracking.world.live_tracks import LiveTracks
 from vot_tracking.world.model.fit import Fit, fit, jacobian
 from vot_tracking.world.model.hypotheses import Hypotheses
-from vot_tracking.world.model.motion import ACCELERATION
+from vot_tracking.world.model.motion import retrodicted
 from vot_tracking.world.model.shapes import Shapes
-from vot_tracking.world.model.state import MOVES, PLACE, VELOCITY
+from vot_tracking.world.model.state import PLACE, VELOCITY
 from vot_tracking.world.plane import lengths
 from vot_tracking.world.sensors.observation import Candidates, Observation
 
-CONFUSION = 0.05
-"""Assumed: the likelihood ratio of a measurement that names another class than its track's."""
 MISS = 0.1
 """Assumed: the probability that a sensor misses what it could see."""
-AREA = 1.0
-ITERATIONS = 3
-"""Assumed: how often a fit is linearised where its start is a poor guess."""
 
 
 class Pairs(NamedTuple):
@@ -59,64 +50,27 @@ def weigh(
     return Pairs(rows, columns, pairs, trials, fits, ratios, misses, evidence)
 
 
-def with_classes(
-    candidates: Candidates, tracks: LiveTracks, names: Array, *, strict: bool
-) -> Candidates:
-    """Add the classes to the cues. No class fits any."""
-    rows, columns, cues = candidates
-    own, names = tracks.classes[rows], names[columns]
-    other = ((own != names) & (own != "") & (names != "")).nonzero()[0]
-    cues = cues + np.zeros(len(rows))
-    cues[other] += np.where(
-        may_be_one(own[other], names[other]) & (not strict), np.log(CONFUSION), -np.inf
-    )
-    possible = cues > -np.inf
-    return Candidates(rows[possible], columns[possible], cues[possible])
-
-
-def choose(pairs: Pairs, odds: Array, count: int) -> Array:
-    """The pairs of the likeliest assignment of `count` measurements to tracks of these log odds."""
-    existence = expit(odds)[pairs.rows]
-    gains = np.log(existence * pairs.evidence / (1 - existence * (1 - MISS)) + 1e-300)
-    good = (gains > 0).nonzero()[0]
-    rows, columns = assign(pairs.rows[good], pairs.columns[good], gains[good], (len(odds), count))
-    taken = np.full(len(odds), -1)
-    taken[rows] = columns
-    return good[taken[pairs.rows[good]] == pairs.columns[good]]
-
-
-BP = 0.5
-def marginals(pairs: Pairs, odds: Array, count: int) -> Array:
-    existence = expit(odds)[pairs.rows]
-    gains = (existence * pairs.evidence / (1 - existence * (1 - MISS))) ** (BP or 1)
-    if not BP:
-        return np.ones(len(gains))
-    free = np.ones(len(gains))
-    for _ in range(6):
-        bids = gains * free
-        claims = gains / (1 + (np.bincount(pairs.rows, bids, len(odds))[pairs.rows] - bids).clip(0))
-        free = 1 / (1 + (np.bincount(pairs.columns, claims, count)[pairs.columns] - claims).clip(0))
-    bids = gains * free
-    return bids / (np.bincount(pairs.rows, bids, len(odds))[pairs.rows] + 1)
-
-
-def correct(hypotheses: Hypotheses, pairs: Pairs, chosen: Array, sure: Array, novelty: Array) -> None:
+def correct(
+    hypotheses: Hypotheses, pairs: Pairs, chosen: Array, sureness: Array, novelty: float
+) -> None:
     """Update the tracks of the `chosen` pairs, by probabilistic data association.
 
     A hypothesis takes the measurement as far as that fits it better than a miss and than the
-    measurements that no track got. Its shape's odds change by the track's `novelty`.
+    measurements that no track got, and as far as the pair's `sureness` says that it is the
+    track's. Its shape's odds change by the measurement's `novelty`.
     """
     h, is_chosen = hypotheses, np.zeros(len(pairs.rows), dtype=bool)
     is_chosen[chosen] = True
-    free = ~np.isin(pairs.columns, pairs.columns[chosen])[pairs.trial_pairs]
+    free = (np.bincount(pairs.columns, is_chosen)[pairs.columns] == 0)[pairs.trial_pairs]
     rivals = np.zeros(h.modes.shape)
     np.add.at(rivals, pairs.trial_hypotheses[free], pairs.ratios[free])
 
     trials = is_chosen[pairs.trial_pairs].nonzero()[0]
     rows, ratios = pairs.trial_hypotheses[trials], pairs.ratios[trials]
     totals = ratios + rivals[rows] + pairs.misses[trials, None]
-    h.x[rows], h.P[rows] = pairs.fits[trials].applied(h.x[rows], h.P[rows], ratios / totals * sure[pairs.trial_pairs[trials], None])
-    _reweigh(h, rows, totals, novelty[h.owners[rows]])
+    shares = ratios / totals * sureness[pairs.trial_pairs[trials], None]
+    h.x[rows], h.P[rows] = pairs.fits[trials].applied(h.x[rows], h.P[rows], shares)
+    _reweigh(h, rows, totals, novelty)
 
 
 def miss(observation: Observation, hypotheses: Hypotheses, rows: Array, novelty: float) -> None:
@@ -137,12 +91,12 @@ def born(
     doubts = np.maximum(lengths(places - observation.station.eye), 0.5) / 2
     h = Hypotheses.unfitted(owners, shapes, places, doubts)
     x = h.x
-    for _ in range(ITERATIONS):
+    for _ in range(3):
         fits = _fit(observation, h, own, now, x)
         x, P = fits.applied(h.x, h.P)
     h.x, h.P = x, P
-    detection = observation.detection_probability(shapes, own)[:, None]
-    detection = detection * doubts[:, None] ** AREA
+    # There is more floor far away than near.
+    detection = (observation.detection_probability(shapes, own) * doubts)[:, None]
     _reweigh(h, np.arange(len(h)), detection * np.exp(fits.log_likelihoods) + 1e-100, 1.0)
     return h
 
@@ -154,10 +108,10 @@ def _fit(observation: Observation, h: Hypotheses, columns: Array, now: float, x:
     then[..., PLACE] -= lags[:, None, None] * x[..., VELOCITY]
     residuals = observation.residuals(then, h.shapes, columns)
     H = jacobian(residuals)
+    P = h.P
     if np.count_nonzero(lags):
         H[..., VELOCITY] -= lags[:, None, None, None] * H[..., PLACE]
-        wander = np.zeros(h.modes.shape)
-        wander[:, MOVES] = ACCELERATION * np.square(h.shapes.paces) * np.abs(lags) ** 3 / 3
+        P, wander = retrodicted(h, lags)
         residuals = [
             part._replace(variance=part.variance + wander * np.square(lengths(H[:, :, i])))
             for i, part in enumerate(residuals)
@@ -165,10 +119,10 @@ def _fit(observation: Observation, h: Hypotheses, columns: Array, now: float, x:
     if x is not h.x:
         moved = (H @ (x - h.x)[..., None])[..., 0]
         residuals = [r._replace(value=r.value + moved[..., i]) for i, r in enumerate(residuals)]
-    return fit(residuals, H, h.P)
+    return fit(residuals, H, P)
 
 
-def _reweigh(h: Hypotheses, rows: Array, likelihoods: Array, novelty: Array | float) -> None:
+def _reweigh(h: Hypotheses, rows: Array, likelihoods: Array, novelty: float) -> None:
     """Bayes' rule for modes and shapes. `likelihoods` are (rows, 2)."""
     modes = h.modes[rows] * likelihoods
     totals = row_sums(modes)

@@ -16,11 +16,11 @@ from vot_tracking.arrays import Array, Rows
 from vot_tracking.world.model.state import SIZE
 
 TAIL = 1.5
-"""Assumed: an error whose variance is k times the usual has odds of k to the power of minus this."""
-DECAY = 1.2
-SLACK = 1.0
+"""Assumed: the odds of an error with k times the usual variance are k to minus this power."""
+SHORTFALL = 0.85
+"""Assumed: the mean amount by which a measurement falls short, if it does, in spans."""
 BOUND_DENSITY = 2.5
-"""Assumed: the density of a measurement that falls short of the truth, in its own unit."""
+"""Assumed: the density of a measurement that is known to be a mere bound, in its own unit."""
 
 
 class Residual(NamedTuple):
@@ -35,6 +35,7 @@ class Residual(NamedTuple):
     bound: Array | None = None
     """The probability that z only says h(x) ≥ z."""
     span: Array | float = 1.0
+    """The size of the whole thing, in z's unit."""
 
 
 @dataclass
@@ -104,16 +105,17 @@ def _scalar(y: Array, prior: Array, residual: Residual) -> tuple[Array, Array, A
         return np.log(density), slope, curvature
 
     # A sure bound may fall short by any amount, and another by one that is exponential.
-    deviation, decay = np.sqrt(S), DECAY / residual.span * (residual.bound < 1)
+    deviation, sure = np.sqrt(S), residual.bound == 1
+    decay = ~sure / (SHORTFALL * residual.span)
     margin = np.maximum(-y / deviation - decay * deviation, -30.0)
-    log_met = log_ndtr(margin)
-    hazard = np.exp(-margin * margin / 2 - log_met) / math.sqrt(2 * math.pi)
-    log_short = -decay * deviation * (margin + decay * deviation / 2)
-    bounded = residual.bound * np.where(decay > 0, decay, BOUND_DENSITY) * np.exp(log_met + log_short)
+    log_met, log_short = log_ndtr(margin), -decay * deviation * (margin + decay * deviation / 2)
+    bounded = residual.bound * np.where(sure, BOUND_DENSITY, decay) * np.exp(log_met + log_short)
     # A bound that is clearly broken is an outlier like any other, so that way stays open.
     density = density * (1 - residual.bound * np.where(y > 0, S / wide, 1.0)) + bounded + 1e-300
-    margin = margin + SLACK * (residual.bound == 1)
-    hazard = np.exp(-margin * margin / 2 - log_ndtr(margin)) / math.sqrt(2 * math.pi)
+    if np.count_nonzero(sure):
+        # The same border, met in every frame, must not push the state on and on.
+        log_met = log_ndtr(margin := margin + 2 * sure)
+    hazard = np.exp(-margin * margin / 2 - log_met) / math.sqrt(2 * math.pi)
     share, apart = bounded / density, hazard / deviation - decay - slope
     curvature += share * (hazard * (hazard + margin) / S - curvature - (1 - share) * apart * apart)
     return np.log(density), slope + share * apart, np.maximum(curvature, 0.0)

@@ -10,11 +10,12 @@ from vot_tracking.world.model.state import VELOCITY
 from vot_tracking.world.plane import axes_along, lengths, units, variances_along
 
 UNKNOWN = math.pi**2 / 3
-"""The variance of a heading that may be any."""
+"""Physical: the variance of a heading that may be any."""
 ERROR, TURNING = 0.3, 0.8
-"""For a thing a metre long: a measurement's deviation in radians, and the variance that a second
-adds. A longer one is measured better and turns more slowly."""
+"""Assumed, for a thing a metre long: a measurement's deviation in radians, and the variance that a
+second adds. A longer one is measured better and turns more slowly."""
 MOST_VOTES = 10.0
+"""Assumed: so many reversed boxes in a row turn any heading round."""
 
 
 def correct_headings(tracks: LiveTracks, rows: Array, measured: Array, stamp: float) -> None:

@@ -36,9 +36,8 @@ class Hypotheses(Rows):
         deviations[..., FORM] = shapes.deviations[:, None]
         deviations[..., X] = deviations[..., Y] = doubts[:, None]
         deviations[:, MOVES, VX] = deviations[:, MOVES, VY] = NEW_SPEED * shapes.paces
-        moves = np.minimum(4 * shapes.restless, 0.5)
         P = np.square(deviations)[..., None] * np.eye(SIZE)
-        return cls(owners, shapes, shapes.priors.copy(), np.column_stack((1 - moves, moves)), x, P)
+        return cls(owners, shapes, shapes.priors.copy(), shapes.modes.copy(), x, P)
 
     @property
     def starts(self) -> Array:

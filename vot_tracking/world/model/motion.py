@@ -1,10 +1,10 @@
-"""How a track changes between measurements: it sets off, stops, turns, and changes its shape."""
+"""How a track changes between measurements: it sets off, stops, turns and sways."""
 
 import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.world.model.hypotheses import Hypotheses
-from vot_tracking.world.model.shapes import PEOPLE, Shapes
+from vot_tracking.world.model.shapes import PEOPLE
 from vot_tracking.world.model.state import (
     BASE,
     BREADTH,
@@ -12,7 +12,6 @@ from vot_tracking.world.model.state import (
     MOTION,
     MOVES,
     PLACE,
-    SIDE,
     SIZE,
     STANDS,
     TOP,
@@ -37,14 +36,7 @@ DRIFT = np.array([(0.012, 0.01, 0.04, 0.02), (0.016, 0.01, 0.08, 0.03)])
 """Assumed: heights/√s by which base, top, breadth and inset drift, in each mode."""
 ERROR_TIMES = np.array([(3.0, 1.0, 20.0), (3.0, 1.0, 5.0)])
 """Assumed: seconds for which tilt, side and offset last, in each mode."""
-CHANGE = 0.01
-"""Assumed: how often a second a shape is drawn anew, as when someone sits down."""
-CHANGE_INTERVAL = 0.3
-"""Assumed: seconds between the times at which that is tried."""
 
-
-RECALL = 2.5
-PRUNE = 0.02
 _DIAGONAL = np.arange(SIZE)
 
 
@@ -79,12 +71,31 @@ def predict(hypotheses: Hypotheses, dt: float, watched: Array, lost: Array) -> N
     P[:, (X, Y, VX, VY), (VX, VY, X, Y)] += (q * span * span / 2)[:, None]
 
 
+def retrodicted(h: Hypotheses, lags: Array) -> tuple[Array, Array]:
+    """For a measurement `lags` seconds old: the P that it can tell of, and (N, 2) m² more noise.
+
+    The motion since then is either still in P, or has been measured and is noise to this one.
+    """
+    t, P, wander = np.abs(lags), h.P.copy(), np.zeros(h.modes.shape)
+    Q = ACCELERATION * np.square(h.shapes.paces) * np.array([[t**3 / 3, t**2 / 2], [t**2 / 2, t]])
+    Q = np.kron(Q.transpose(2, 0, 1), np.eye(2))
+    # The greatest share of Q that P can give up.
+    inverse = np.linalg.inv(np.linalg.cholesky(P[:, MOVES, MOTION, MOTION] + 1e-9 * np.eye(4)))
+    most = np.linalg.eigvalsh(inverse @ Q @ inverse.swapaxes(1, 2))[:, -1]
+    shares = 0.95 * (lags > 0) / np.maximum(most, 1)
+    P[:, MOVES, MOTION, MOTION] -= shares[:, None, None] * Q
+    wander[:, MOVES] = (1 - shares) * Q[:, X, X]
+    return P, wander
+
+
 def _form_rates(h: Hypotheses) -> Array:
     """(N, 2, 7): how fast each of `state.FORM` forgets. In an image, all shapes drift alike."""
-    heights = np.repeat((h.x[..., TOP] - h.x[..., BASE])[..., None], 4, axis=-1)
-    heights[..., 2:] = np.maximum(heights[..., 2:], h.x[..., BREADTH, None]) * h.shapes.paces[:, None, None] ** 0.5
+    scales = np.repeat((h.x[..., TOP] - h.x[..., BASE])[..., None], 4, axis=-1)
+    # What is long shows another side when it turns.
+    turning = np.sqrt(h.shapes.paces)[:, None, None]
+    scales[..., 2:] = np.maximum(scales[..., 2:], h.x[..., BREADTH, None]) * turning
     rates = np.empty((len(h), 2, 7))
-    rates[..., :4] = np.square(DRIFT * heights / h.shapes.deviations[:, None, :4]) / 2
+    rates[..., :4] = np.square(DRIFT * scales / h.shapes.deviations[:, None, :4]) / 2
     rates[..., 4:] = 1 / ERROR_TIMES
     rates[..., 4] /= 1 + np.square(h.shapes.slopes[:, None] / PEOPLE["on a slope"].slope)
     return rates
@@ -107,47 +118,3 @@ def _mix_modes(h: Hypotheses, dt: float, watched: Array) -> None:
     )
     h.P[:, MOVES, (VX, VY), (VX, VY)] += shares[:, MOVES] * np.square(slow)[:, None]
     h.x[:, STANDS, VELOCITY] = h.P[:, STANDS, VELOCITY] = h.P[:, STANDS, :, VELOCITY] = 0.0
-
-
-def change_shapes(hypotheses: Hypotheses, owners: Array, shapes: Shapes) -> Hypotheses:
-    """Let tracks take on any of these shapes where they are. That is no motion.
-
-    Each replaces a hypothesis of its kind that has become less likely than such a change. Nobody
-    turns into a likeness.
-    """
-    h, least = hypotheses, CHANGE * CHANGE_INTERVAL
-    weights = np.zeros((len(h.starts), max(shapes.kinds.max(), h.shapes.kinds.max()) + 1))
-    weights[h.owners, h.shapes.kinds] = h.weights
-    faded = (weights[owners, shapes.kinds] < least * shapes.priors) & shapes.real
-    faded &= shapes.slopes < PEOPLE["aloft"].slope
-    owners, shapes = owners[faded], shapes[faded]
-    source = h[h.likeliest()[owners]]
-    new = Hypotheses.unfitted(owners, shapes, source.x[:, 0, PLACE], 0 * source.weights)
-    new.x[..., MOTION], new.P[..., MOTION, MOTION] = source.x[..., MOTION], source.P[..., :4, :4]
-    new.modes = np.where(new.modes[:, MOVES, None] > 0.25, source.modes, new.modes)
-    new.weights *= least
-    weights[owners, shapes.kinds] = -1.0
-    changed = h[weights[h.owners, h.shapes.kinds] >= 0].merged(new)
-    changed.normalise()
-    return changed
-
-
-def forget(hypotheses: Hypotheses, watched: Array, eyes: Array) -> None:
-    """Draw the weights of the `watched` tracks towards how plausible each fitted shape is by itself."""
-    h, form = hypotheses, slice(BASE, SIDE)
-    rows, mode = np.arange(len(h)), h.modes.argmax(axis=1)
-    deviations = h.shapes.deviations[:, :5]
-    misfits = (h.x[rows, mode, form] - h.shapes.means[:, :5]) / deviations
-    P = h.P[rows, mode, form, form] / deviations[:, None] / deviations[..., None]
-    divergences = (np.square(misfits).sum(axis=1) + np.einsum("nii->n", P) - np.linalg.slogdet(P)[1]) / 2
-    divergences -= np.log(np.hypot(*(h.x[rows, mode, PLACE] - eyes[h.owners]).T) + 0.5)
-    moves = np.minimum(4 * h.shapes.restless, 0.5)
-    divergences -= np.log(h.modes[:, MOVES] * moves + h.modes[:, STANDS] * (1 - moves))
-    share = CHANGE_INTERVAL / RECALL * watched[h.owners]
-    h.weights = h.weights ** (1 - share) * np.exp(share * (np.log(h.shapes.priors) - np.minimum(divergences, 100)))
-    h.normalise()
-
-
-def plausible(hypotheses: Hypotheses) -> Array:
-    """Which are still worth carrying: those that have done no worse than a change of shape."""
-    return hypotheses.weights >= CHANGE * CHANGE_INTERVAL / 2 * hypotheses.shapes.priors.clip(PRUNE)

@@ -21,6 +21,8 @@ class Form(NamedTuple):
     base: tuple[float, float] = (0.0, 0.035)
     slope: float = 0.0
     """Radians: the deviation of the ground under it from the robot's, as the camera sees it."""
+    rise: float = 0.0
+    """The mean of that, in those deviations."""
     legs: float = 1.0
     """How surely it shows in a laser's plane."""
     sprawl: float = 0.045
@@ -33,20 +35,25 @@ class Form(NamedTuple):
 
 
 _ADULT = Form(0.6, top=(1.75, 0.09), breadth=(0.58, 0.17), inset=(0.18, 0.07))
+_UPPER = Form(0.1, (1.65, 0.2), (0.48, 0.12), _ADULT.inset, (0.65, 0.27), legs=0.7, restless=0.03)
+_RESTING = Form(0.2, (1.25, 0.17), (0.62, 0.17), (0.3, 0.13), sprawl=0.25, restless=0.005)
 PEOPLE = {
     "adult": _ADULT,
     "child": Form(0.15, top=(1.15, 0.22), breadth=(0.4, 0.12), inset=(0.14, 0.05), restless=0.3),
-    "seated": Form(0.2, top=(1.25, 0.17), breadth=(0.62, 0.17), inset=(0.3, 0.13), sprawl=0.25, restless=0.005),
-    "lying": Form(0.02, (0.35, 0.12), (1.3, 0.45), (0.5, 0.25), legs=0.5, sprawl=0.4, restless=0.005, squareness=0.8),
+    "seated": _RESTING,
+    "lying": _RESTING._replace(
+        prior=0.02, top=(0.35, 0.12), breadth=(1.3, 0.45), inset=(0.5, 0.25)
+    )._replace(legs=0.5, sprawl=0.4, squareness=0.8),
     "on a slope": _ADULT._replace(prior=0.06, slope=0.04, legs=0.0),
-    "half hidden": _ADULT._replace(prior=0.1, top=(1.65, 0.2), breadth=(0.48, 0.12), base=(0.65, 0.27), legs=0.7, restless=0.03),
-    "bust": Form(0.015, (1.6, 0.22), (0.38, 0.12), (0.15, 0.07), base=(1.2, 0.27), legs=0.7, restless=0.01),
-    "aloft": _ADULT._replace(prior=0.005, slope=0.3, legs=0.0),
+    "half hidden": _UPPER,
+    "bust": _UPPER._replace(prior=0.015, breadth=(0.38, 0.12), base=(1.2, 0.27), restless=0.01),
+    "aloft": _ADULT._replace(prior=0.001, slope=0.15, rise=1.5, legs=0.0),
 }
 """The lengths are physical. The priors are assumed."""
-LIKENESS = Form(0.04, (1.4, 0.6), (0.6, 0.35), (0.0, 0.03), (0.6, 0.55), legs=0.0, restless=0.0, real=False)
+LIKENESS = Form(
+    0.04, (1.4, 0.6), (0.6, 0.35), (0.0, 0.03), (0.6, 0.55), legs=0.0, restless=0.0, real=False
+)
 """A picture or a piece of furniture that a detector takes for a person. Assumed."""
-WIDE = 1.0
 ODD = 0.02
 """Assumed: the prior of each shape of a rigid thing that is not its class's usual one."""
 ADULT_HEIGHT = 1.75
@@ -67,6 +74,8 @@ class Shapes(Rows):
     legs: Array
     sprawls: Array
     restless: Array
+    modes: Array
+    """(N, 2): the prior of each mode."""
     real: Array
     squareness: Array
     paces: Array
@@ -97,9 +106,11 @@ def _shapes(size: Size) -> Shapes:
         forms = [_scaled(form, height / ADULT_HEIGHT) for form in (*PEOPLE.values(), LIKENESS)]
     else:
         forms = _rigid(size)
-    lasting = [(0.0, 1.0)] * 3
-    moments = np.array([[f.base, f.top, f.breadth, f.inset, *lasting] for f in forms])
+    moments = np.array(
+        [[f.base, f.top, f.breadth, f.inset, (f.rise, 1), (0, 1), (0, 1)] for f in forms]
+    )
     priors = np.array([form.prior for form in forms])
+    moves = np.minimum([4 * form.restless for form in forms], 0.5)
     return Shapes(
         kinds=np.arange(len(forms)),
         priors=priors / priors.sum(),
@@ -109,6 +120,7 @@ def _shapes(size: Size) -> Shapes:
         legs=np.array([form.legs * (length < 2) for form in forms]),
         sprawls=np.array([form.sprawl for form in forms]),
         restless=np.array([form.restless for form in forms]),
+        modes=np.column_stack((1 - moves, moves)),
         real=np.array([form.real for form in forms]),
         squareness=np.array([form.squareness for form in forms]),
         paces=np.full(len(forms), max(length, 1.0)),
@@ -126,20 +138,24 @@ def _rigid(size: Size) -> list[Form]:
     breadth, inset = ((e.mean(), math.hypot(e.std(), deviation * e.mean())) for e in extents)
     squareness = 0.7 if length > 1.5 * width else _ADULT.squareness
     top = height, deviation * height
-    usual = Form(ODD, top, (breadth[0], WIDE * breadth[1]), inset, sprawl=0.2 * length, squareness=squareness)
+    usual = Form(ODD, top, breadth, inset, sprawl=0.2 * length, squareness=squareness)
+    raised = PEOPLE["on a slope"], PEOPLE["aloft"]
     return [
         usual._replace(prior=1.0),
-        _scaled(usual, math.exp(-3 * deviation)),
-        _scaled(usual, math.exp(3 * deviation)),
-        usual._replace(prior=3 * ODD, slope=PEOPLE["on a slope"].slope, legs=0.0),
-        usual._replace(prior=ODD / 4, slope=PEOPLE["aloft"].slope, legs=0.0),
+        *(_scaled(usual, math.exp(sigmas * deviation)) for sigmas in (-3, 3)),
+        *(usual._replace(prior=f.prior, slope=f.slope, rise=f.rise, legs=0.0) for f in raised),
     ]
 
 
 def _of_any_size() -> list[Form]:
     """A person, or anything from a ball to a house: the ground decides wherever it can."""
     ladder = [
-        Form(5 * ODD, (top, 0.35 * top), (0.7 * top, 0.7 * top), (0.1 * min(top, 2), 0.05))
+        Form(
+            5 * ODD / max(top / 2, 1) ** 4,
+            (top, 0.35 * top),
+            (0.7 * top, 0.7 * top),
+            (min(top, 2) / 10, 0.05),
+        )
         for top in (0.1 * 2.0 ** np.arange(7)).tolist()
     ]
     return [_ADULT._replace(prior=0.3), *ladder, PEOPLE["aloft"]]

@@ -23,9 +23,11 @@ KNOWN_SIZES: dict[str, Size] = {
     "dog": (0.55, 0.8, 0.3, 0.35),
     "cat": (0.3, 0.45, 0.18, 0.25),
 }
+"""Physical."""
 UNKNOWN_SIZE: Size = (1.75, 0.3, 0.5, 0.5)
-"""A person's, with so much doubt that the ground decides wherever it can."""
+"""A person's, which stands for any: see `shapes`."""
 GIVEN_DEVIATION = 0.06
+"""Physical: the relative deviation of people's heights, which is taken for a given class too."""
 
 
 def size_table(entries: Iterable[str]) -> dict[str, Size]:

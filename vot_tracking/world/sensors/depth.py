@@ -21,6 +21,8 @@ SUPPORT = 0.12
 """Physical: the share of its box that a thing fills at least. Two legs do."""
 NOISE = 0.02, 0.01
 """Assumed: the deviation of a surface's range, in metres and for each metre."""
+FRONT = 0.6
+"""Physical: the share of its inset by which a rounded front lies before the centre, on average."""
 CLUTTER = 0.3
 """Assumed: surfaces in a box that are not the thing's, for each metre."""
 WRONG_UNIT = 1.8
@@ -52,6 +54,8 @@ class DepthSensor:
 
 class DepthObservation(Observation):
     """The surfaces in some boxes. A wall between someone's legs or a post in front is clutter."""
+
+    eagerness = 100.0
 
     def __init__(
         self, sensor: DepthSensor, view: View, stamp: float, boxes: Array, owners: Array
@@ -96,10 +100,6 @@ class DepthObservation(Observation):
     def detection_probability(self, shapes: Shapes, columns: Array) -> Array:
         """A picture is flush with what is around it, and a body is not."""
         return np.where(shapes.real == self._flush[columns], 0.1, 0.9)
-
-
-FRONT = 0.6
-"""Physical: the share of its inset by which a rounded front lies before the centre, on average."""
 
 
 def _is_flush(boxes: Array, view: View) -> Array:

@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vot_tracking.arrays import Array, Rows
 from vot_tracking.geometry.view import Station
+from vot_tracking.limits import TRIED
 from vot_tracking.tracking.assignment import pairs_within
 from vot_tracking.world.live_tracks import LiveTracks
 from vot_tracking.world.model.fit import Residual
@@ -15,6 +16,8 @@ from vot_tracking.world.model.shapes import Shapes
 from vot_tracking.world.model.state import PLACE, X, Y
 from vot_tracking.world.plane import axes_along, units
 
+PERSISTENCE = 0.5
+"""Assumed: seconds after which a sensor's mistakes are new ones."""
 GATE = 5.0
 """Assumed: standard deviations beyond which a pair is not even tried."""
 
@@ -56,12 +59,17 @@ class Observation(ABC):
 
     recognises = False
     """Whether it comes from a detector that can see, so that no track means nobody."""
-    persistence = 0.5
-    """Assumed: seconds after which the sensor's mistakes are new ones."""
+    eagerness = 1.0
+    """The factor on the odds of assigning, where a track is known to have a measurement."""
+    persistence = PERSISTENCE
 
     def __init__(self, station: Station, stamp: float, found: Measurements) -> None:
         """The sensor was at `station`."""
         self.station, self.stamp, self.found = station, stamp, found
+
+    def novelty(self, interval: Array | float) -> Any:
+        """From 0 to 1: how much a reading counts that comes so many seconds after the last."""
+        return np.minimum(interval / self.persistence, 1.0)
 
     @abstractmethod
     def candidates(self, tracks: LiveTracks) -> Candidates:
@@ -95,7 +103,7 @@ def gated(tracks: LiveTracks, places: Array, slack: Array | float) -> Candidates
     """The pairs in which a place (M, 2) is within the track's gate and `slack` metres more."""
     deviations = np.sqrt(tracks.P[:, (X, Y), (X, Y)])
     reach = GATE * deviations + np.reshape(slack, (-1, 1))
-    return Candidates(*pairs_within(tracks.x[:, PLACE], reach, places))
+    return Candidates(*pairs_within(tracks.x[:, PLACE], reach, places, TRIED))
 
 
 def place_residuals(

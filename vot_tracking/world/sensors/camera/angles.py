@@ -11,7 +11,6 @@ from vot_tracking.geometry.view import View
 
 CORNERS = np.array([[LEFT, TOP], [RIGHT, TOP], [RIGHT, BOTTOM], [LEFT, BOTTOM]])
 """Clockwise from the upper left: the columns of a box that give each corner."""
-LEAN = 0.35
 BORDER = 0.025, 0.06
 """Assumed: the share of the image, or of the box, by which a cut box may miss the border."""
 
@@ -46,9 +45,10 @@ def box_angles(boxes: Array, view: View) -> BoxAngles:
     upper_left, upper_right, lower_right, lower_left = bearings.T
 
     # Under a tilted camera an upright thing leans, and touches each side with only one end.
+    # Since it narrows towards both, it is somewhat wider than that suggests.
     inner = np.minimum(upper_left, lower_left) - np.maximum(upper_right, lower_right)
     outer = (upper_left + lower_left - upper_right - lower_right) / 2
-    angle = np.minimum(np.maximum(inner + LEAN * (outer - inner), np.maximum(outer / 2, 1e-4)), np.pi)
+    angle = np.minimum(np.maximum((2 * inner + outer) / 3, np.maximum(outer / 2, 1e-4)), np.pi)
     centre, bearing = rays.mean(axis=1), bearings.mean(axis=1)
     foot = _elevation(rays[:, 3], rays[:, 2], bearing)
     head = np.maximum(_elevation(rays[:, 0], rays[:, 1], bearing), foot + 1e-4)

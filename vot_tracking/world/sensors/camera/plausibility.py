@@ -5,9 +5,9 @@ import math
 from vot_tracking.arrays import Array
 
 DISTRUST_TIME = 2.0
-"""Seconds after such a box in which the others cannot be believed either."""
+"""Assumed: seconds after such a box in which the others cannot be believed either."""
 NORMALISED = 1.5
-"""Pixels within which all corners lie if they are shares of the image."""
+"""Assumed: pixels within which all corners lie if they are shares of the image."""
 
 
 class BoxCheck:

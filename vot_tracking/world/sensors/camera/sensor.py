@@ -7,6 +7,7 @@ import numpy as np
 from vot_tracking.arrays import Array, blocks, row_sums, rows_of
 from vot_tracking.boxes import areas, shared_areas
 from vot_tracking.geometry.view import View
+from vot_tracking.limits import TRIED
 from vot_tracking.tracking.assignment import pairs_within
 from vot_tracking.tracking.births import LEAST_SCORE
 from vot_tracking.tracking.ids import Ids
@@ -21,17 +22,21 @@ from vot_tracking.world.parameters import WorldParameters
 from vot_tracking.world.plane import axes_along, lengths, units, variances_along
 from vot_tracking.world.sensors.camera import edges
 from vot_tracking.world.sensors.camera.angles import box_angles
+from vot_tracking.world.sensors.camera.bounds import HIDDEN, shortfalls
 from vot_tracking.world.sensors.camera.ego_motion import EgoMotion
 from vot_tracking.world.sensors.camera.links import Links
 from vot_tracking.world.sensors.camera.own_body import OwnBody
 from vot_tracking.world.sensors.camera.pitch import PitchError
 from vot_tracking.world.sensors.camera.visibility import in_plain_view
 from vot_tracking.world.sensors.observation import GATE, Candidates, Measurements, Observation
-from vot_tracking.world.tracks import PRESENCE
+from vot_tracking.world.tracks import PRESENCE, SETTLED
 
 CLUTTER, CONTINUED = 0.05, 0.5
 """Assumed: the density of boxes that are no known track's, with each edge in box sizes, and the
 share of that for a box which continues an image track."""
+ABSENCE = 6.0
+"""Assumed: the log likelihood ratio against a track that has been unseen for two seconds.
+It begins after one."""
 PART = 3.0
 """Assumed: the log likelihood ratio against a box that lies within a better one."""
 LOYALTY = 0.7
@@ -70,16 +75,17 @@ class CameraObservation(Observation):
         """After `learn`: the row of each box's track, or -1."""
         self._own = sensor.own_body.find(self.boxes, self.angles, view.eye)
         pitch = sensor.pitch.deviation(math.radians(parameters.pitch_error), mobile=view.mobile)
-        self._optics = edges.Optics(view, pitch, parameters.error_floor, max(frame.dt, 0.01) if frame.dt else 1.0)
+        self._optics = edges.Optics(view, pitch, parameters.error_floor, frame.dt or 1.0)
         self._image_rows = rows_of(image.detection_indices, frame.detections.indices)
         self._serials = np.append(image.serials, -1)[self._image_rows]
         self._distances = np.full(len(self.boxes), np.inf)
 
         scores, confirmed = frame.detections.scores, np.append(image.confirmed, False)
         starts = (scores >= (parameters.birth_score or LEAST_SCORE)) & (self._image_rows >= 0)
+        evidence = sensor.scores.evidence(scores, frame.stamp, parameters.birth_score)
         found = Measurements(
             clutter=np.full(len(scores), CLUTTER),
-            evidence=sensor.scores.evidence(scores, frame.stamp, parameters.birth_score) - PART * _parts(self.boxes, scores),
+            evidence=evidence - PART * _parts(self.boxes, scores),
             delays=np.zeros(len(scores)),
             starts=(starts | confirmed[self._image_rows]) & ~self._own,
             classes=frame.detections.classes,
@@ -90,9 +96,9 @@ class CameraObservation(Observation):
     def candidates(self, tracks: LiveTracks) -> Candidates:
         """The boxes in each track's direction, and the one that continues its image track."""
         linked = self._sensor.links.rows(tracks, self._serials)
-        x = tracks.x
-        aspects = np.append(x[:, BREADTH] / (x[:, TOP] - x[:, BASE]).clip(0.01), 0.0)[linked]
-        self._short = edges.shortfalls(self.angles, self.boxes, aspects)
+        aspects = tracks.x[:, BREADTH] / (tracks.x[:, TOP] - tracks.x[:, BASE]).clip(0.01)
+        still = np.append(~tracks.moving & (tracks.hits >= SETTLED / 2), False)[linked]
+        self._short = shortfalls(self.angles, self.boxes, np.append(aspects, 0.0)[linked], still)
         self.found.clutter[linked >= 0] *= CONTINUED
         rows, columns = self._in_direction(tracks)
         others, loyal = (linked[columns] != rows) & ~self._own[columns], (linked >= 0).nonzero()[0]
@@ -100,7 +106,7 @@ class CameraObservation(Observation):
         cues = LOYALTY * (linked[columns] == rows)
         asked = (cues == 0) | (tracks.unrecognised[rows] > PRESENCE)
         cues[asked] += self._sensor.links.looks(tracks.serials[rows[asked]], columns[asked])
-        return Candidates(rows, columns, cues)
+        return Candidates(rows, columns, cues - ABSENCE * (tracks.unseen[rows] - 1).clip(0, 1))
 
     def residuals(self, x: Array, shapes: Shapes, columns: Array) -> list[Residual]:
         """The four edges."""
@@ -121,7 +127,7 @@ class CameraObservation(Observation):
         self._distances[columns] = lengths(tracks.x[rows, PLACE] - self._view.eye)
         tracks.odds[rows[self._own[columns]]] = -np.inf
         self._sensor.links.learn(tracks, rows, columns, self._image_rows[columns])
-        whole = (row_sums(self._short[columns]) < edges.HIDDEN) & (tracks.existence[rows] > 0.9)
+        whole = (row_sums(self._short[columns]) < HIDDEN) & (tracks.existence[rows] > 0.9)
         heights = tracks.sizes[rows[whole], 2] / self._view.height
         self._sensor.pitch.observe(
             tracks.serials[rows[whole]], self.angles[columns[whole]], heights
@@ -147,7 +153,7 @@ class CameraObservation(Observation):
             )
         )
         boxes = np.column_stack((angles.bearing, (angles.foot + angles.head) / 2))
-        return pairs_within(middles, reach / distances[:, None], boxes)
+        return pairs_within(middles, reach / distances[:, None], boxes, TRIED)
 
 
 def _parts(boxes: Array, scores: Array) -> Array:

@@ -12,9 +12,8 @@ from vot_tracking.world.plane import leftwards, lengths, units
 NEARBY = 3.0
 """Assumed: metres within which a thing must be whole in the image for a miss to count, since
 detectors miss those who are cut, and a mistake would be a collision. Beyond, half is enough."""
-COVERED = 0.25
+COVERED = 0.8
 """Assumed: the share of a thing that something nearer must cover to hide it."""
-SOFT = 0.8
 LEAST_PIXELS = 12.0
 """Assumed: the diagonal of the smallest box that a detector finds."""
 WIDEST = 3.0
@@ -37,7 +36,7 @@ def expected_boxes(tracks: LiveTracks, view: View) -> tuple[Array, Array]:
 
 
 def in_plain_view(tracks: LiveTracks, view: View, others: Array, distances: Array) -> Array:
-    """Which tracks are well inside the image, and not behind corner boxes at these distances."""
+    """From 0 to 1: inside the image, and not behind corner boxes at these distances."""
     boxes, depths = expected_boxes(tracks, view)
     visible = boxes.clip(0, np.tile(view.camera.size, 2))
     area = areas(visible)
@@ -47,11 +46,11 @@ def in_plain_view(tracks: LiveTracks, view: View, others: Array, distances: Arra
     level = np.argmin(np.abs(view.ground.up @ view.pose.rotation)[:2])
     plain &= (visible == boxes)[:, level::2].all(axis=1)
     faces = lengths(tracks.x[:, PLACE] - view.eye) - tracks.x[:, INSET]
-    plain = 1.0 * plain
+    clear: Array = 1.0 * plain
     for rows in blocks(len(visible), len(others)):
         shared = shared_areas(visible[rows, None], others) * (distances < faces[rows, None])
-        plain[rows] *= (1 - shared.sum(axis=1) / (SOFT * area[rows] + 1e-9)).clip(0)
+        clear[rows] *= (1 - shared.sum(axis=1) / (COVERED * area[rows] + 1e-9)).clip(0)
     if view.depth is not None:
         nearest = depths - lengths(tracks.reaches) - 3 * tracks.x[:, INSET]
-        plain *= (view.depths_in(visible) < nearest[:, None]).mean(axis=1) < COVERED
-    return plain
+        clear *= (view.depths_in(visible) < nearest[:, None]).mean(axis=1) < 1 - COVERED
+    return clear

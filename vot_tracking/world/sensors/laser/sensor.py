@@ -29,6 +29,8 @@ FLOOR = 0.02
 """Assumed: metres above the ground below which a beam has met the floor."""
 FURNITURE = 10.0
 """Assumed: how many times likelier a figure is nobody's where the floor was never seen empty."""
+STAND_IN = 0.3
+"""Assumed: metres, the deviation of someone from the furniture that is taken for their legs."""
 GRIP = 1.0
 """Assumed: seconds for which the laser alone may find a track again."""
 WALKING = 1.7
@@ -103,9 +105,7 @@ class LaserObservation(Observation):
         _, noise, lasting = KINDS[found.kinds].T
         lasting = np.hypot(lasting + LOAD * (found.widths - LEG).clip(0), shapes.sprawls)
         variances = np.square(noise[:, None, None] * np.array([(1.0, WALKING)] * 2))
-        return place_residuals(
-            x, found.centres, sights, variances, {OFFSET: lasting}
-        )
+        return place_residuals(x, found.centres, sights, variances, {OFFSET: lasting})
 
     def detection_probability(self, shapes: Shapes, columns: Array) -> Array:  # noqa: ARG002
         """Only some shapes reach into the laser's plane."""
@@ -127,6 +127,7 @@ class LaserObservation(Observation):
         """Note where those stand who are surely there."""
         alive, stands = set(tracks.serials.tolist()), self._sensor.stands
         self._sensor.stands = stands = {key: stands[key] for key in stands if key in alive}
+        tracks.doubts[rows] = STAND_IN * ~self._arrived[columns]
         known = self._arrived[columns] | (tracks.unrecognised[rows] <= PRESENCE)
         still = ~tracks.moving[rows] & (tracks.odds[rows] > CERTAIN / 2)
         places = np.where(still[:, None], self._figures.centres[columns], np.inf)

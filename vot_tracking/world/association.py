@@ -1,0 +1,55 @@
+"""Which measurement is which track's, and how surely."""
+
+import numpy as np
+from scipy.special import expit
+
+from vot_tracking.arrays import Array
+from vot_tracking.tracking.assignment import assign
+from vot_tracking.tracking.classes import may_be_one
+from vot_tracking.world.live_tracks import LiveTracks
+from vot_tracking.world.sensors.observation import Candidates, Observation
+from vot_tracking.world.update import MISS, Pairs
+
+CONFUSION = 0.05
+"""Assumed: the likelihood ratio of a measurement that names another class than its track's."""
+
+
+def with_classes(observation: Observation, tracks: LiveTracks, *, strict: bool) -> Candidates:
+    """The observation's candidates, with the classes among the cues. No class fits any."""
+    rows, columns, cues = observation.candidates(tracks)
+    own, names = tracks.classes[rows], observation.found.classes[columns]
+    other = ((own != names) & (own != "") & (names != "")).nonzero()[0]
+    cues = cues + np.zeros(len(rows))
+    cues[other] += np.where(
+        may_be_one(own[other], names[other]) & (not strict), np.log(CONFUSION), -np.inf
+    )
+    possible = cues > -np.inf
+    return Candidates(rows[possible], columns[possible], cues[possible])
+
+
+def choose(pairs: Pairs, odds: Array, observation: Observation) -> tuple[Array, Array]:
+    """The pairs of the likeliest assignment to tracks of these log odds, and all pairs' chances."""
+    existence, shape = expit(odds)[pairs.rows], (len(odds), len(observation.found))
+    ratios = observation.eagerness * existence * pairs.evidence / (1 - existence * (1 - MISS))
+    good = (ratios > 1).nonzero()[0]
+    rows, columns = assign(pairs.rows[good], pairs.columns[good], np.log(ratios[good]), shape)
+    taken = np.full(len(odds), -1)
+    taken[rows] = columns
+    # Likelihoods of four edges are too sharp to be believed in a crowd, so their roots are used.
+    chances = marginals(pairs.rows, pairs.columns, np.sqrt(ratios))
+    return good[taken[pairs.rows[good]] == pairs.columns[good]], chances
+
+
+def marginals(rows: Array, columns: Array, ratios: Array) -> Array:
+    """The probability of each pair over all assignments, whose odds are products of `ratios`.
+
+    This is belief propagation (Williams and Lau, 2014), which is exact where there is no loop.
+    """
+
+    def others(groups: Array, values: Array) -> Array:
+        return 1 + (np.bincount(groups, values)[groups] - values).clip(0)
+
+    bids = ratios
+    for _ in range(4):
+        bids = ratios / others(columns, ratios / others(rows, bids))
+    return bids / (others(rows, bids) + bids)
