@@ -152,8 +152,7 @@ def robot_records(passes=1, depth=None):
         yield transform_record(robot.odometry(stamp), time + 0.05)
         if depth:
             pixels = np.full((9, 12), depth, "<u2")
-            pixels[:3] *= 2  # A wall behind: what is flat all over is taken for a picture.
-            pixels[6:] *= 2
+            pixels[1::2] += 300  # What is flat all over is taken for a picture.
             message = image_message(FACTORY, header(stamp), pixels.view(np.uint8))
             message.encoding, message.width = "16UC1", 12
             yield "/camera/depth", time + 0.06, message

@@ -63,7 +63,7 @@ def test_a_track_outlives_seconds_without_any_message():
     assert world.ids.tolist() == [1]
 
 
-@pytest.mark.parametrize(("rate", "delay"), [(1, 0.1), (5, 0.9), (2, 1.5)])
+@pytest.mark.parametrize(("rate", "delay"), [(1, 0.1), (5, 0.9), (2, 1.0)])
 def test_a_slow_or_late_camera_is_heard_beside_a_fast_laser(rate, delay):
     stage, scan = make_stage(Robot()), Scan(ANGLES, np.full(len(ANGLES), np.nan))
     for item in (LASER, dataclasses.replace(Robot().odometry(0), stamp=None)):

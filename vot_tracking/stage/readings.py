@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from vot_tracking.arrays import Array
-from vot_tracking.boxes import Detections
-from vot_tracking.geometry.readings import Boxes3D, Scan
 from vot_tracking.geometry.view import View
 from vot_tracking.timeline import Arrival
 from vot_tracking.tracking.tracks import Tracks
@@ -20,7 +18,8 @@ class Reading:
     sensor: str
     """Any name that tells it from the others."""
     stamp: float
-    data: Detections | Scan | Boxes3D
+    data: Any
+    """`Detections`, or of a type in `world.sensors.registry.SENSORS`."""
     frame_id: str = ""
     image: Array | None = None
     origin: Any = None

@@ -15,7 +15,7 @@ EARLY = 0.75
 """The share of its usual step after which a sensor's next reading may be stamped."""
 SILENT = 1.0
 """Seconds after which a sensor is no longer waited for."""
-TOO_LATE = 2.0
+TOO_LATE = 1.0
 """Seconds behind the world up to which a reading is still used."""
 RESTART_TIME = 0.5
 """Seconds of readings from the past after which a clock that has gone back is followed."""
