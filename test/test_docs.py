@@ -6,15 +6,18 @@ import numpy as np
 import pytest
 
 from test.conftest import ROOT
+from test.robot import Robot, make_stage, person, step
 from vot_tracking.filters import Bank, ConstantVelocity
 from vot_tracking.filters.settings import FilterSettings
+from vot_tracking.geometry.transforms import Transform
 from vot_tracking.io.calibration import read_pose_file
 from vot_tracking.io.params_file import read_params_file
 from vot_tracking.messages.topics import TOPICS
 from vot_tracking.node_parameters import NODES
-from vot_tracking.stage import metric_tracker
+from vot_tracking.stage import Reading, metric_tracker
 from vot_tracking.tracking import costs, tracker
 from vot_tracking.world.model.sizes import KNOWN_SIZES
+from vot_tracking.world.sensors.registry import SENSORS
 
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
 
@@ -68,6 +71,20 @@ def test_the_example_filter_and_detector_work():
     assert found.boxes.tolist() == [[4, 4, 7, 6]]
 
 
+def test_the_example_sensor_sharpens_a_track(monkeypatch):
+    names = {"__name__": __name__}
+    exec(blocks("architecture.md", "python")[0], names)
+    monkeypatch.setitem(SENSORS, names["Bearings"], names["BearingSensor"])
+    stage, robot = make_stage(Robot()), Robot()
+    stage.transforms.add(Transform("odom", "array", (4, -3, 1), (0, 0, 0, 1)))
+    for time in np.arange(0, 2, 0.1):
+        before = step(stage, robot, robot.detect([person(4, 0)]), time).world
+    stage.transforms.add(robot.odometry(2.0))
+    heard = names["Bearings"](np.array([np.pi / 2, -1.0]))
+    results = [*stage.put(Reading("microphones", 1.95, heard, "array")), *stage.flush()]
+    assert results[-1].world.covariances[0, 0, 0] < before.covariances[0, 0, 0] / 2
+
+
 def test_the_example_term_keeps_a_box_of_another_shape_from_a_track(monkeypatch):
     def last_ids():
         fresh = tracker.Tracker()
@@ -77,7 +94,7 @@ def test_the_example_term_keeps_a_box_of_another_shape_from_a_track(monkeypatch)
         return tracks.ids[~tracks.coasting].tolist()
 
     names = {}
-    exec(blocks("architecture.md", "python")[0], names)
+    exec(blocks("architecture.md", "python")[1], names)
     assert last_ids() == [1]
     monkeypatch.setitem(costs.WEIGHTS, names["aspect_change"], 100.0)
     assert last_ids() == [2]
