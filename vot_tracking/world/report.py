@@ -17,6 +17,8 @@ RISK = 0.002
 It grows with the square of the distance."""
 ODDITY = 0.1
 """Assumed: the probability that what only a likeness explains is real all the same."""
+BOX_ERROR = 0.015
+"""Assumed: the least deviation of a 3D box's centre, in its lengths."""
 STROLL = 0.25
 """Assumed: m/s, the least speed that is a course."""
 
@@ -35,7 +37,8 @@ def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
     """`station` is any sensor's."""
     places, velocities, P = tracks.x[:, PLACE], tracks.x[:, VELOCITY], tracks.P.copy()
     # Limbs and loads are not where the centre is, and no sensor averages that out.
-    sprawls = h.expected(np.square(h.shapes.sprawls)) * np.isnan(tracks.elevations)
+    sprawls, measured = h.expected(np.square(h.shapes.sprawls)), np.isfinite(tracks.elevations)
+    sprawls[measured] = np.square(BOX_ERROR * tracks.sizes[measured, 0])
     P[:, PLACE, PLACE] += sprawls[:, None, None] * np.eye(2)
     behind = tracks.doubts[:, None] * units(places - tracks.eyes)
     P[:, PLACE, PLACE] += behind[:, :, None] * behind[:, None]
@@ -47,7 +50,6 @@ def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
         tracks.moving[seen] = moves[seen]
     heading_variances = settle_headings(tracks, P[:, VELOCITY, VELOCITY])
     sizes, footprints = _extents(tracks)
-    measured = np.isfinite(tracks.elevations)
     elevations = np.where(measured, tracks.elevations, sizes[:, 2] / 2 + tracks.lifts)
     everything = WorldTracks(
         ground=station.ground,

@@ -138,7 +138,7 @@ def _rigid(size: Size) -> list[Form]:
     breadth, inset = ((e.mean(), math.hypot(e.std(), deviation * e.mean())) for e in extents)
     squareness = 0.7 if length > 1.5 * width else _ADULT.squareness
     top = height, deviation * height
-    usual = Form(ODD, top, breadth, inset, sprawl=0.2 * length, squareness=squareness)
+    usual = Form(ODD, top, breadth, inset, sprawl=0.1 * length, squareness=squareness)
     raised = PEOPLE["on a slope"], PEOPLE["aloft"]
     return [
         usual._replace(prior=1.0),
