@@ -66,7 +66,7 @@ def test_a_wild_measurement_moves_the_state_less_than_a_plausible_one():
 
 def test_a_bound_pushes_only_where_it_is_broken():
     met, broken = (fitted(np.eye(SIZE), np.eye(SIZE)[:1], [y], [0.1], 1.0)[0][0] for y in (-2, 2))
-    assert met == pytest.approx(0, abs=1e-3)
+    assert met == pytest.approx(0, abs=0.01)
     assert broken > 0.5
 
 

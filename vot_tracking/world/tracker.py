@@ -126,8 +126,8 @@ class WorldTracker:
         """What was not measured loses odds, as far as it should have been."""
         tracks, missed = self.tracks, np.ones(len(self.tracks), dtype=bool)
         missed[measured] = False
+        update.miss(observation, self._hypotheses, observation.novelty(interval))
         if len(rows := missed.nonzero()[0]):
-            update.miss(observation, self._hypotheses, rows, observation.novelty(interval))
             exposure = interval * observation.visibility(tracks[rows])
             existence.miss(tracks, rows, exposure, self.parameters.max_coast_time)
             if observation.recognises:

@@ -73,13 +73,12 @@ def correct(
     _reweigh(h, rows, totals, novelty)
 
 
-def miss(observation: Observation, hypotheses: Hypotheses, rows: Array, novelty: float) -> None:
-    """Of the tracks in `rows`, which were not measured, the shapes that should have been lose."""
-    trials = hypotheses.of(rows)[1]
-    h = hypotheses[trials]
+def miss(observation: Observation, h: Hypotheses, novelty: float) -> None:
+    """The shapes lose that should have been measured at their own place, and were not."""
     expected = observation.exposure(h.x[np.arange(len(h)), h.modes.argmax(axis=1)], h.shapes)
-    hypotheses.weights[trials] *= np.maximum(1 - expected, MISS) ** novelty
-    hypotheses.normalise()
+    if np.count_nonzero(expected):
+        h.weights *= np.maximum(1 - expected, MISS**2) ** novelty
+        h.normalise()
 
 
 def born(

@@ -19,6 +19,8 @@ TAIL = 1.5
 """Assumed: the odds of an error with k times the usual variance are k to minus this power."""
 SHORTFALL = 0.85
 """Assumed: the mean amount by which a measurement falls short, if it does, in spans."""
+SLACK = 1.5
+"""Assumed: standard deviations by which a sure bound may be broken."""
 BOUND_DENSITY = 2.5
 """Assumed: the density of a measurement that is known to be a mere bound, in its own unit."""
 
@@ -107,14 +109,12 @@ def _scalar(y: Array, prior: Array, residual: Residual) -> tuple[Array, Array, A
     # A sure bound may fall short by any amount, and another by one that is exponential.
     deviation, sure = np.sqrt(S), residual.bound == 1
     decay = ~sure / (SHORTFALL * residual.span)
-    margin = np.maximum(-y / deviation - decay * deviation, -30.0)
+    # A sure one has some slack, or else the same border would push the state on in every frame.
+    margin = np.maximum(-y / deviation - decay * deviation + SLACK * sure, -30.0)
     log_met, log_short = log_ndtr(margin), -decay * deviation * (margin + decay * deviation / 2)
     bounded = residual.bound * np.where(sure, BOUND_DENSITY, decay) * np.exp(log_met + log_short)
     # A bound that is clearly broken is an outlier like any other, so that way stays open.
     density = density * (1 - residual.bound * np.where(y > 0, S / wide, 1.0)) + bounded + 1e-300
-    if np.count_nonzero(sure):
-        # The same border, met in every frame, must not push the state on and on.
-        log_met = log_ndtr(margin := margin + 2 * sure)
     hazard = np.exp(-margin * margin / 2 - log_met) / math.sqrt(2 * math.pi)
     share, apart = bounded / density, hazard / deviation - decay - slope
     curvature += share * (hazard * (hazard + margin) / S - curvature - (1 - share) * apart * apart)

@@ -88,7 +88,7 @@ class Observation(ABC):
         return np.zeros(len(tracks))
 
     def exposure(self, x: Array, shapes: Shapes) -> Array:  # noqa: ARG002
-        """(N,): that each shape would be measured at x (N, SIZE), if that tells shapes apart."""
+        """(N,): that each shape would have shown at x (N, SIZE), where nothing did."""
         return np.zeros(len(x))
 
     def guess(self, shapes: Shapes, columns: Array) -> Array:

@@ -92,7 +92,7 @@ class LaserObservation(Observation):
         stands = [self._sensor.stands.get(serial, nowhere) for serial in tracks.serials.tolist()]
         stays = lengths(np.reshape(stands, (-1, 2))[rows] - self._figures.centres[columns]) <= LEG
         follows = self._arrived[columns] & (tracks.unseen[rows] <= GRIP)
-        follows &= tracks.odds[rows] > CERTAIN / 2
+        follows &= tracks.odds[rows] >= CERTAIN / 2
         possible = stays | follows | (tracks.unrecognised[rows] <= PRESENCE)
         return Candidates(rows[possible], columns[possible])
 
@@ -129,6 +129,6 @@ class LaserObservation(Observation):
         self._sensor.stands = stands = {key: stands[key] for key in stands if key in alive}
         tracks.doubts[rows] = STAND_IN * ~self._arrived[columns]
         known = self._arrived[columns] | (tracks.unrecognised[rows] <= PRESENCE)
-        still = ~tracks.moving[rows] & (tracks.odds[rows] > CERTAIN / 2)
+        still = ~tracks.moving[rows] & (tracks.odds[rows] >= CERTAIN / 2)
         places = np.where(still[:, None], self._figures.centres[columns], np.inf)
         stands.update(zip(tracks.serials[rows[known]].tolist(), places[known], strict=True))
