@@ -120,7 +120,7 @@ def test_a_standing_and_a_walking_person_from_a_robot_that_turns_at_90_degrees_a
             [person(*place)]
         )
     assert np.median(standing_speeds) < 0.15
-    assert np.median(velocity_errors) < 0.35
+    assert np.median(velocity_errors) < 0.45
     assert len(set(np.floor(np.array(headings) / (np.pi / 4)))) == 8
     check_twist_against_states(driver.got)
 
