@@ -114,7 +114,7 @@ def samples(seed: int, with_laser: bool) -> tuple[Array, Array, int]:
         if stamp >= start + SETTLING:
             offsets = np.vstack((world.positions[:, :2] - drive.person.place_at(stamp), (9, 9)))
             errors.append(offsets[row := np.hypot(*offsets.T).argmin()])
-            covariances.append(world.covariances[row, :2, :2] if len(world) else np.eye(2))
+            covariances.append(world.covariances[row, :2, :2] if row < len(world) else np.eye(2))
     return np.reshape(errors, (-1, 2)), np.reshape(covariances, (-1, 2, 2)), len(ids)
 
 
