@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.navigation.outlines import TOWARDS, Outlines, outlines
+from vot_tracking.navigation.outlines import TOWARDS, Outlines, disc, outlines
 from vot_tracking.navigation.parameters import ObstacleParameters
 from vot_tracking.navigation.regions import Region
 from vot_tracking.world.tracks import WorldTracks
@@ -15,6 +15,8 @@ SPARE = 0.25
 """Cells by which an outline is widened, since a cell counts by its centre."""
 PERIODS = 4
 """What was marked is remembered in so many parts of `clearing_time`."""
+CLOSE = 1.0
+"""Assumed: metres from the camera within which a mark that is taken back in error is a contact."""
 
 
 class ObstacleGrid:
@@ -24,6 +26,7 @@ class ObstacleGrid:
         """Start with nothing marked."""
         self._marked = self._this_period = self._earlier = Region()
         self._periods: deque[Region] = deque(maxlen=PERIODS)
+        self._held: dict[int, Region] = {}
         self._stamp, self._elapsed, self._resolution = -math.inf, 0.0, 0.0
 
     def update(
@@ -33,7 +36,9 @@ class ObstacleGrid:
         if parameters.resolution != self._resolution:
             self._regrid(parameters.resolution)
         self._age(stamp, parameters.clearing_time / PERIODS)
-        self._marked = self._cover(outlines(world, parameters))
+        shapes = outlines(world, parameters)
+        self._hold(shapes[shapes.held > 0], world.eye)
+        self._marked = self._cover(shapes).union(*self._held.values())
         self._this_period = self._this_period.union(self._marked)
         freed = self._earlier.union(self._this_period) - self._marked
 
@@ -55,6 +60,19 @@ class ObstacleGrid:
             self._periods.append(self._this_period)
             self._this_period, self._earlier = Region(), Region().union(*self._periods)
             self._elapsed -= period
+
+    def _hold(self, shapes: Outlines, eye: Array) -> None:
+        """Keep the close cells of those who stand and are only glimpsed.
+
+        A part does not say how far the whole reaches, however long the camera stares at it.
+        """
+        before, self._held = self._held, {}
+        for row, track in enumerate(shapes.held.tolist()):
+            self._held[track] = before.get(track, Region())
+            if math.dist(shapes.centres[row], eye) - shapes.supports[row].max() < CLOSE:
+                close = disc(eye / self._resolution - 0.5, CLOSE / self._resolution)
+                cells = self._cover(shapes[np.array([row])]) & Region.of_polygons(*close)
+                self._held[track] = self._held[track].union(cells)
 
     def _cover(self, shapes: Outlines) -> Region:
         """The cells of the outlines, without new ones on the robot.
@@ -78,3 +96,4 @@ class ObstacleGrid:
         self._this_period = Region.of_cells(np.floor(places / resolution).astype(np.int64))
         self._marked, self._earlier, self._resolution = Region(), Region(), resolution
         self._periods.clear()
+        self._held.clear()

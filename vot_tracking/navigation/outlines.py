@@ -38,12 +38,19 @@ class Outlines(Rows):
     """(N, directions)."""
     limits: Array
     """(N,): the support `TOWARDS` the robot beyond which only growth and sweep would touch it."""
+    held: Array
+    """(N,): the id of one who stands and is only glimpsed, and 0 for any other."""
 
 
 def outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
     """Each footprint, grown by its uncertainty and swept along its path."""
     found = _outlines(world, parameters)
     return found.joined(_outlines(world.tentative, parameters)) if world.tentative else found
+
+
+def disc(centre: Array, radius: float) -> tuple[Array, Array]:
+    """The normals (1, directions, 2) of a round polygon, and its sides' offsets along them."""
+    return _DIRECTIONS[None], (_DIRECTIONS @ centre + radius)[None]
 
 
 def _least_existence(distances: Array) -> Array:
@@ -96,4 +103,5 @@ def _outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
     supports = np.maximum(footprint + growth, nearest) + np.maximum(extent(path), extent(trail))
     supports += np.minimum(SHIFT[0] * (world.unseen * ~world.moving)[rows], SHIFT[1])[:, None]
     free = lengths(offsets) - parameters.robot_radius
-    return Outlines(places, normals, supports, np.maximum(free, footprint[:, TOWARDS] / 2))
+    held = (world.ids * (world.glimpsed & ~world.moving))[rows]
+    return Outlines(places, normals, supports, np.maximum(free, footprint[:, TOWARDS] / 2), held)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit
 
-from vot_tracking.arrays import Array
+from vot_tracking.arrays import Array, rows_of
 from vot_tracking.tracking.assignment import assign
 from vot_tracking.tracking.classes import may_be_one
 from vot_tracking.world.live_tracks import LiveTracks
@@ -38,6 +38,13 @@ def choose(pairs: Pairs, odds: Array, observation: Observation) -> tuple[Array, 
     # Likelihoods of four edges are too sharp to be believed in a crowd, so their roots are used.
     chances = marginals(pairs.rows, pairs.columns, np.sqrt(ratios))
     return good[taken[pairs.rows[good]] == pairs.columns[good]], chances
+
+
+def outbid(pairs: Pairs, chosen: Array) -> tuple[Array, Array]:
+    """The tracks that got nothing though a measurement fitted them, and those that got it."""
+    takers = rows_of(pairs.columns[chosen], pairs.columns)
+    lost = (takers >= 0) & (rows_of(pairs.rows[chosen], pairs.rows) < 0) & (pairs.evidence > MISS)
+    return pairs.rows[lost], pairs.rows[chosen[takers[lost]]]
 
 
 def marginals(rows: Array, columns: Array, ratios: Array) -> Array:

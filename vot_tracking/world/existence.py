@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.tracking.assignment import pairs_within
 from vot_tracking.world.live_tracks import LiveTracks
 from vot_tracking.world.model.state import PLACE
 from vot_tracking.world.parameters import WorldParameters
@@ -62,11 +61,9 @@ def miss(tracks: LiveTracks, rows: Array, exposure: Array, max_coast_time: float
     tracks.missed[rows] = np.minimum(tracks.missed[rows] + exposure, tracks.unseen[rows])
 
 
-def crowd_out(tracks: LiveTracks, missed: Array, measured: Array, dt: float) -> None:
-    """A track that is missed where an older one of its class is measured may be its double."""
+def crowd_out(tracks: LiveTracks, own: Array, other: Array, dt: float) -> None:
+    """A track may be the double of an older `other` one, which took what fitted both."""
     places = tracks.x[:, PLACE]
-    own, other = pairs_within(places[missed], np.full((len(missed), 2), 2 * ROOM), places[measured])
-    own, other = missed[own], measured[other]
     rivals = (tracks.classes[own] == tracks.classes[other]) & (
         tracks.hits[own] <= tracks.hits[other]
     )

@@ -32,6 +32,8 @@ class LiveTracks(Rows):
     """Metres by which its ground is above the robot's."""
     doubts: Array
     """Metres by which it may be farther, since what is measured may only stand before it."""
+    glimpsed: Array
+    """Whether the last that was measured of it was a mere part, without a range."""
     hits: Array
     unseen: Array
     """Seconds since a sensor last had it."""
@@ -78,5 +80,6 @@ class LiveTracks(Rows):
             elevations=np.full(n, np.nan),
             spreads=np.zeros((n, 2, 2)),
             reaches=np.zeros((n, 2)),
+            glimpsed=np.zeros(n, dtype=bool),
             moving=np.zeros(n, dtype=bool),
         )

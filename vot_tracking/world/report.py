@@ -70,6 +70,7 @@ def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
         missed=tracks.missed,
         courses=velocities * tracks.moving[:, None],
         moving=tracks.moving,
+        glimpsed=tracks.glimpsed,
         spreads=tracks.spreads,
         footprints=footprints,
         reaches=tracks.reaches,

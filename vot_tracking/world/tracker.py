@@ -62,6 +62,7 @@ class WorldTracker:
         rows, columns = pairs.rows[chosen], pairs.columns[chosen]
         if observation.recognises:
             existence.detect(tracks, rows, observation, columns, interval)
+            existence.crowd_out(tracks, *association.outbid(pairs, chosen), interval)
         rows, columns = self._start(observation, rows, columns)
         self._note(observation, rows, columns, interval)
         observation.learn(self.tracks, rows, columns)
@@ -110,7 +111,7 @@ class WorldTracker:
         """Keep count for the tracks that were measured. One whose class changes is shaped anew."""
         tracks, found = self.tracks, observation.found
         tracks.hits[rows] += (tracks.unseen[rows] > 0) | (tracks.hits[rows] == 0)
-        tracks.unseen[rows] = tracks.missed[rows] = 0.0
+        tracks.unseen[rows] = tracks.missed[rows] = tracks.glimpsed[rows] = 0
         if not observation.recognises:
             return
         tracks.unrecognised[rows], tracks.eyes[rows] = 0.0, observation.station.eye
@@ -130,8 +131,6 @@ class WorldTracker:
         if len(rows := missed.nonzero()[0]):
             exposure = interval * observation.visibility(tracks[rows])
             existence.miss(tracks, rows, exposure, self.parameters.max_coast_time)
-            if observation.recognises:
-                existence.crowd_out(tracks, rows, measured, interval)
 
     def _keep(self, alive: Array) -> None:
         if np.count_nonzero(~alive):

@@ -46,6 +46,8 @@ class WorldTracks:
     """(N, 2): the velocity where it is clear, and 0 where it may be noise."""
     moving: Array
     """(N,): whether it was clearly on its way when it was last measured."""
+    glimpsed: Array
+    """(N,): whether only a part of it showed then, and no range was measured."""
     spreads: Array
     """(N, 2, 2): the covariance that the place of its likeliest shape had then."""
     footprints: Array

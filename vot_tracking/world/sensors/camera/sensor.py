@@ -125,6 +125,7 @@ class CameraObservation(Observation):
         """Share ids with the image tracks, and see whether the boxes agree with the ground."""
         self.owners[columns] = rows
         self._distances[columns] = lengths(tracks.x[rows, PLACE] - self._view.eye)
+        tracks.glimpsed[rows] = self.angles.cut[columns].any(axis=1)
         tracks.odds[rows[self._own[columns]]] = -np.inf
         self._sensor.links.learn(tracks, rows, columns, self._image_rows[columns])
         whole = (row_sums(self._short[columns]) < HIDDEN) & (tracks.existence[rows] > 0.9)
