@@ -38,9 +38,12 @@ class Scores:
         return SLOPE * (np.minimum(scores / (birth_score or self._level), 1.0) - NEUTRAL)
 
 
-def at_birth(evidence: Array) -> Array:
-    """A first detection is as likely false as true, but for its score. It decides nothing yet."""
-    return np.clip(evidence, GONE / 2, CERTAIN / 2)
+def at_birth(evidence: Array, explained: Array) -> Array:
+    """A first detection is as likely false as true, but for its score. It decides nothing yet.
+
+    It may also be a second one of a known track, which has `explained` it so many times better.
+    """
+    return np.maximum(np.minimum(evidence, CERTAIN / 2) - np.log1p(explained), GONE / 2)
 
 
 def detect(tracks: LiveTracks, rows: Array, seen: Observation, columns: Array, dt: float) -> None:

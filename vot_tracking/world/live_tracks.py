@@ -32,6 +32,8 @@ class LiveTracks(Rows):
     """Metres by which its ground is above the robot's."""
     doubts: Array
     """Metres by which it may be farther, since what is measured may only stand before it."""
+    confusion: Array
+    """The probability that its latest detections were a neighbour's."""
     glimpsed: Array
     """Whether the last that was measured of it was a mere part, without a range."""
     hits: Array
@@ -67,6 +69,7 @@ class LiveTracks(Rows):
         return cls(
             **{name: np.zeros(n) for name in (*zeros.split(), "heading_stamps")},
             heading_variances=np.zeros(n),
+            confusion=np.zeros(n),
             heading_votes=np.zeros(n),
             serials=serials,
             ids=np.zeros(n, dtype=np.intp),

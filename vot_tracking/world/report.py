@@ -5,6 +5,7 @@ from scipy.special import expit, ndtri
 
 from vot_tracking.arrays import Array, row_sums
 from vot_tracking.geometry.view import Station
+from vot_tracking.world.existence import ROOM
 from vot_tracking.world.live_tracks import LiveTracks
 from vot_tracking.world.model.headings import settle_headings
 from vot_tracking.world.model.hypotheses import Hypotheses
@@ -22,7 +23,6 @@ BOX_ERROR = 0.015
 STROLL = 0.25
 """Assumed: m/s, the least speed that is a course."""
 
-
 def summarise(tracks: LiveTracks, h: Hypotheses) -> None:
     """Put the moments of their mixtures into the tracks."""
     if len(tracks):
@@ -39,7 +39,7 @@ def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
     # Limbs and loads are not where the centre is, and no sensor averages that out.
     sprawls, measured = h.expected(np.square(h.shapes.sprawls)), np.isfinite(tracks.elevations)
     sprawls[measured] = np.square(BOX_ERROR * tracks.sizes[measured, 0])
-    P[:, PLACE, PLACE] += sprawls[:, None, None] * np.eye(2)
+    P[:, PLACE, PLACE] += (sprawls + tracks.confusion * (ROOM / 2) ** 2)[:, None, None] * np.eye(2)
     behind = tracks.doubts[:, None] * units(places - tracks.eyes)
     P[:, PLACE, PLACE] += behind[:, :, None] * behind[:, None]
     P[:, VELOCITY, VELOCITY] += np.square(STROLL / 5) * np.eye(2)

@@ -63,7 +63,10 @@ class WorldTracker:
         if observation.recognises:
             existence.detect(tracks, rows, observation, columns, interval)
             existence.crowd_out(tracks, *association.outbid(pairs, chosen), interval)
-        rows, columns = self._start(observation, rows, columns)
+            change = 1 - sureness[chosen] - tracks.confusion[rows]
+            tracks.confusion[rows] += observation.novelty(interval) / 2 * change
+        explained = np.bincount(pairs.columns, pairs.evidence, len(observation.found))
+        rows, columns = self._start(observation, rows, columns, explained)
         self._note(observation, rows, columns, interval)
         observation.learn(self.tracks, rows, columns)
         self._miss(observation, rows, interval)
@@ -85,7 +88,9 @@ class WorldTracker:
         motion.predict(h, dt, tracks.unseen - dt <= PRESENCE, lost)
         self._hypotheses = h
 
-    def _start(self, observation: Observation, rows: Array, columns: Array) -> tuple[Array, Array]:
+    def _start(
+        self, observation: Observation, rows: Array, columns: Array, explained: Array
+    ) -> tuple[Array, Array]:
         """Start a track at each measurement that is left over, and add it to the assignment."""
         found, free = observation.found, observation.found.starts.copy()
         free[columns] = False
@@ -93,7 +98,7 @@ class WorldTracker:
         if not len(new):
             return rows, columns
         serials, added = self._started + np.arange(len(new)), len(self.tracks) + np.arange(len(new))
-        odds = existence.at_birth(found.evidence[new])
+        odds = existence.at_birth(found.evidence[new], explained[new])
         self.tracks = self.tracks.joined(LiveTracks.tentative(serials, found.classes[new], odds))
         self._started += len(new)
         self._shape(observation, added, new)
