@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit
 
-from vot_tracking.arrays import Array, rows_of
+from vot_tracking.arrays import Array
 from vot_tracking.tracking.assignment import assign
 from vot_tracking.tracking.classes import may_be_one
 from vot_tracking.world.live_tracks import LiveTracks
@@ -29,10 +29,10 @@ def with_classes(observation: Observation, tracks: LiveTracks, *, strict: bool) 
 
 def choose(pairs: Pairs, odds: Array, observation: Observation) -> tuple[Array, Array]:
     """The pairs of the likeliest assignment to tracks of these log odds, and all pairs' chances."""
-    existence, shape = expit(odds)[pairs.rows], (len(odds), len(observation.found))
+    existence = expit(odds)[pairs.rows]
     ratios = observation.eagerness * existence * pairs.evidence / (1 - existence * (1 - MISS))
     good = (ratios > 1).nonzero()[0]
-    rows, columns = assign(pairs.rows[good], pairs.columns[good], np.log(ratios[good]), shape)
+    rows, columns = assign(pairs.rows[good], pairs.columns[good], np.log(ratios[good]), pairs.shape)
     taken = np.full(len(odds), -1)
     taken[rows] = columns
     # Likelihoods of four edges are too sharp to be believed in a crowd, so their roots are used.
@@ -42,9 +42,10 @@ def choose(pairs: Pairs, odds: Array, observation: Observation) -> tuple[Array, 
 
 def outbid(pairs: Pairs, chosen: Array) -> tuple[Array, Array]:
     """The tracks that got nothing though a measurement fitted them, and those that got it."""
-    takers = rows_of(pairs.columns[chosen], pairs.columns)
-    lost = (takers >= 0) & (rows_of(pairs.rows[chosen], pairs.rows) < 0) & (pairs.evidence > MISS)
-    return pairs.rows[lost], pairs.rows[chosen[takers[lost]]]
+    takers, served = np.full(pairs.shape[1], -1), np.zeros(pairs.shape[0], dtype=bool)
+    takers[pairs.columns[chosen]], served[pairs.rows[chosen]] = pairs.rows[chosen], True
+    lost = (takers[pairs.columns] >= 0) & ~served[pairs.rows] & (pairs.evidence > MISS)
+    return pairs.rows[lost], takers[pairs.columns[lost]]
 
 
 def marginals(rows: Array, columns: Array, ratios: Array) -> Array:

@@ -66,6 +66,8 @@ def miss(tracks: LiveTracks, rows: Array, exposure: Array, max_coast_time: float
 
 def crowd_out(tracks: LiveTracks, own: Array, other: Array, dt: float) -> None:
     """A track may be the double of an older `other` one, which took what fitted both."""
+    if not len(own):
+        return
     places = tracks.x[:, PLACE]
     rivals = (tracks.classes[own] == tracks.classes[other]) & (
         tracks.hits[own] <= tracks.hits[other]

@@ -22,6 +22,8 @@ class Pairs(NamedTuple):
 
     rows: Array
     columns: Array
+    shape: tuple[int, int]
+    """The numbers of tracks and of measurements."""
     trial_pairs: Array
     trial_hypotheses: Array
     fits: Fit
@@ -47,7 +49,8 @@ def weigh(
     ratios = (detection * odds)[:, None] * likelihoods
     evidence = np.bincount(pairs, h.weights * row_sums(h.modes * ratios), len(rows))
     misses = np.where(h.shapes.real, np.maximum(1 - detection, MISS), MISS)
-    return Pairs(rows, columns, pairs, trials, fits, ratios, misses, evidence)
+    shape = len(hypotheses.starts), len(observation.found)
+    return Pairs(rows, columns, shape, pairs, trials, fits, ratios, misses, evidence)
 
 
 def correct(
