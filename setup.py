@@ -19,7 +19,7 @@ from setuptools import find_packages, setup
 
 MANIFEST = ET.parse("package.xml").getroot()
 NAME = MANIFEST.findtext("name")
-NODES = ("detector_node", "tracker_node", "overlay_node")
+NODES = ("detector_node", "tracker_node", "overlay_node", "follow_node")
 
 PROBE = """
 import json

@@ -1,5 +1,5 @@
-# The tracker's obstacles as a source of Nav2's collision monitor. Merge it into your parameters,
-# and append tracked to your own list:
+# The tracker's obstacles as a source of Nav2's collision monitor. `vot-tracking nav2` adds it.
+# By hand, merge it into your parameters, and append tracked to your own list:
 #
 #     observation_sources: ["scan", "tracked"]
 #
@@ -8,8 +8,8 @@ collision_monitor:
   ros__parameters:
     tracked:
       type: pointcloud
-      topic: /obstacles
-      # In base_frame_id. The points are obstacles.height, 0.3 m, above the ground.
-      min_height: 0.05
-      max_height: 0.5
+      topic: obstacles
+      # The points are all at one height, so no filter is wanted.
+      min_height: -100.0
+      max_height: 100.0
       enabled: true

@@ -1,5 +1,5 @@
-# A costmap layer for the tracker's obstacles. Merge it into your Nav2 parameters, and put
-# tracked_obstacles into your own two plugin lists, before the inflation layer:
+# Costmap layers for the tracker. `vot-tracking nav2` adds them. By hand, merge this file into your
+# Nav2 parameters, and put each layer into its costmap's plugins, before the inflation layer:
 #
 #     plugins: ["voxel_layer", "tracked_obstacles", "inflation_layer"]
 #
@@ -27,7 +27,6 @@ local_costmap:
           clearing: false
           min_obstacle_height: -100.0
           max_obstacle_height: 100.0
-          obstacle_min_range: 0.0
           obstacle_max_range: 15.0
         tracked_clearing:
           topic: /obstacles_clearing
@@ -37,38 +36,36 @@ local_costmap:
           clearing: true
           min_obstacle_height: -100.0
           max_obstacle_height: 100.0
-          raytrace_min_range: 0.0
           # Beyond the marking range, so that a robot that drives away still clears its marks.
           raytrace_max_range: 25.0
 
-# The same layer lets the planner go round people. ROS's parameter files have no anchors.
+# This lets the planner go round people.
 global_costmap:
   global_costmap:
     ros__parameters:
-      tracked_obstacles:
+      tracked_standing:
         plugin: "nav2_costmap_2d::ObstacleLayer"
         enabled: true
-        combination_method: 1
+        # 2 leaves unknown space unknown. Humble lacks it, and then ignores the layer.
+        combination_method: 2
         min_obstacle_height: -100.0
         max_obstacle_height: 100.0
         observation_sources: tracked tracked_clearing
         tracked:
-          topic: /obstacles
+          topic: /standing
           data_type: PointCloud2
           sensor_frame: base_link
           marking: true
           clearing: false
           min_obstacle_height: -100.0
           max_obstacle_height: 100.0
-          obstacle_min_range: 0.0
-          obstacle_max_range: 15.0
+          obstacle_max_range: 7.0
         tracked_clearing:
-          topic: /obstacles_clearing
+          topic: /standing_clearing
           data_type: PointCloud2
           sensor_frame: base_link
           marking: false
           clearing: true
           min_obstacle_height: -100.0
           max_obstacle_height: 100.0
-          raytrace_min_range: 0.0
-          raytrace_max_range: 25.0
+          raytrace_max_range: 10.0

@@ -133,6 +133,10 @@
     target.class_name: ""
     # Once the followed track has ended: take the nearest, or wait until target.id is set.
     target.when_lost: "nearest"
+    # The robot drives to the target, so standing leaves it out.
+    target.followed: false
+    # A TF frame to publish at the target; empty for none.
+    target.frame: ""
     # How far ahead a footprint is swept along its path. [s]
     obstacles.horizon: 1.0
     # A footprint grows by this many standard deviations of its position.
@@ -151,6 +155,10 @@
     obstacles.height: 0.3
     # How long a freed cell is sent for clearing: a few costmap updates. [s]
     obstacles.clearing_time: 1.5
+    # Publish speed_limit, where nav2_msgs is installed.
+    obstacles.limit_speed: true
+    # Above 0, the outputs in metres come at this rate, predicted to the present. [Hz]
+    output_rate: 0.0
 
 /**/overlay_node:
   ros__parameters:

@@ -9,14 +9,7 @@ import runpy
 from pathlib import Path
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import (
-    DeclareLaunchArgument,
-    ExecuteProcess,
-    IncludeLaunchDescription,
-    OpaqueFunction,
-    Shutdown,
-)
-from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 from launch_ros.substitutions import ExecutableInPackage
 
 TRACKING = Path(__file__).with_name("tracking.launch.py")
@@ -58,25 +51,23 @@ def create_player(context: LaunchContext) -> list[ExecuteProcess]:
 
 def generate_launch_description() -> LaunchDescription:
     """Declare the arguments, and start the nodes and the player."""
-    return LaunchDescription(
-        [
-            DeclareLaunchArgument("bag", description="The recording to play."),
-            DeclareLaunchArgument("rate", default_value="1.0", description="The speed of playing."),
-            DeclareLaunchArgument(
-                "loop", default_value="false", description="true plays it again and again."
-            ),
-            DeclareLaunchArgument(
-                "player",
-                default_value="auto",
-                choices=["auto", "rosbag2", "builtin"],
-                description="ros2 bag play, or vot-tracking replay, which reads ROS 1 too; "
-                "auto takes the first if it is installed.",
-            ),
-            DeclareLaunchArgument(
-                "use_sim_time", default_value="true", description="false ignores the bag's clock."
-            ),
-            OpaqueFunction(function=check_arguments),
-            IncludeLaunchDescription(PythonLaunchDescriptionSource(str(TRACKING))),
-            OpaqueFunction(function=create_player),
-        ]
+    tracking = runpy.run_path(str(TRACKING))
+    own = {
+        "rate": ("1.0", "The speed of playing."),
+        "loop": ("false", "true plays it again and again."),
+        "use_sim_time": ("true", "false ignores the bag's clock."),
+    }
+    return tracking["scoped"](
+        tracking["ARGUMENTS"] | own,
+        DeclareLaunchArgument("bag", description="The recording to play."),
+        DeclareLaunchArgument(
+            "player",
+            default_value="auto",
+            choices=["auto", "rosbag2", "builtin"],
+            description="ros2 bag play, or vot-tracking replay, which reads ROS 1 too; "
+            "auto takes the first if it is installed.",
+        ),
+        OpaqueFunction(function=check_arguments),
+        OpaqueFunction(function=tracking["create_nodes"]),
+        OpaqueFunction(function=create_player),
     )

@@ -5,11 +5,12 @@ ros2 launch vot_tracking robot.launch.py image_topic:=/camera/image_raw rviz:=tr
 
 import posixpath
 import runpy
+from collections.abc import Sequence
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import OpaqueFunction
 from launch_ros.actions import Node
 
 TRACKING = runpy.run_path(str(Path(__file__).with_name("tracking.launch.py")))
@@ -22,10 +23,10 @@ SHOWN = ("markers", "obstacles", "target", "annotated")
 """The topics of tracking.rviz, which names them without a namespace."""
 
 
-def create_nodes(context: LaunchContext) -> list[Node]:
-    """Return the nodes that the launch arguments ask for."""
+def create_nodes(context: LaunchContext, defaults: Sequence[Path] = ()) -> list[Node]:
+    """Return the nodes that the launch arguments ask for. `defaults` come before params_file."""
     arguments = context.launch_configurations
-    nodes = TRACKING["create_nodes"](context, [CONFIG / "robot.yaml"])
+    nodes = TRACKING["create_nodes"](context, [CONFIG / "robot.yaml", *defaults])
     if TRACKING["switch"](arguments, "rviz"):
         # Looked up now, so that a missing RViz is an error before any node has started.
         get_package_share_directory("rviz2")
@@ -49,8 +50,4 @@ def create_nodes(context: LaunchContext) -> list[Node]:
 
 def generate_launch_description() -> LaunchDescription:
     """Declare the arguments and start the nodes."""
-    declarations = [
-        DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, (default, description) in ARGUMENTS.items()
-    ]
-    return LaunchDescription([*declarations, OpaqueFunction(function=create_nodes)])
+    return TRACKING["scoped"](ARGUMENTS, OpaqueFunction(function=create_nodes))

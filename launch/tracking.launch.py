@@ -10,8 +10,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
-from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction
 from launch_ros.actions import Node
 
 from vot_tracking.dds import PROFILE_VARIABLES, profile_environment
@@ -137,10 +137,15 @@ def create_nodes(context: LaunchContext, defaults: Sequence[Path] = ()) -> list[
     return nodes
 
 
-def generate_launch_description() -> LaunchDescription:
-    """Declare the arguments and start the nodes."""
+def scoped(arguments: Mapping[str, tuple[str, str]], *actions: Action) -> LaunchDescription:
+    """Declare the arguments for the actions alone. Else Nav2, included next, would take them."""
     declarations = [
         DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, (default, description) in ARGUMENTS.items()
+        for name, (default, description) in arguments.items()
     ]
-    return LaunchDescription([*declarations, OpaqueFunction(function=create_nodes)])
+    return LaunchDescription([GroupAction([*declarations, *actions])])
+
+
+def generate_launch_description() -> LaunchDescription:
+    """Declare the arguments and start the nodes."""
+    return scoped(ARGUMENTS, OpaqueFunction(function=create_nodes))

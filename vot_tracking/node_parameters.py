@@ -40,6 +40,13 @@ class DetectorNodeParameters(DetectorParameters, ImageNodeParameters):
 class TrackerNodeParameters(StageParameters, ImageNodeParameters):
     """`tracker_node`."""
 
+    output_rate: float = parameter(
+        0.0,
+        "Above 0, the outputs in metres come at this rate, predicted to the present.",
+        unit="Hz",
+        limits=(0, 100),
+    )
+
 
 @dataclass(frozen=True)
 class OverlayNodeParameters(ImageNodeParameters):

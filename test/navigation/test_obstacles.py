@@ -30,7 +30,7 @@ def test_the_shipped_files_set_nothing_that_a_user_has():
     keys = {name: list(node.get(name, node)["ros__parameters"]) for name, node in nodes.items()}
     assert keys == {
         "local_costmap": ["tracked_obstacles"],
-        "global_costmap": ["tracked_obstacles"],
+        "global_costmap": ["tracked_standing"],
         "collision_monitor": ["tracked"],
     }
 
@@ -113,7 +113,7 @@ def test_a_standing_and_briefly_hidden_person_stays_an_obstacle_for_the_collisio
     monitor = shipped("nav2_collision_monitor.yaml")["collision_monitor"]["ros__parameters"]
     source = monitor["tracked"]
     for _, time, _, clouds in clouds_of(lambda t: [] if 2 < t < 3 else [person(3, 0)], 4):
-        points = clouds[source["topic"]]
+        points = clouds[f"/{source['topic']}"]
         seen = points[
             (source["min_height"] <= points[:, 2]) & (points[:, 2] <= source["max_height"])
         ]

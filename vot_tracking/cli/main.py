@@ -8,11 +8,18 @@ from typing import NoReturn
 
 import cv2
 
-from vot_tracking.cli import demo, evaluate, model, replay, track
+from vot_tracking.cli import demo, evaluate, model, nav2, replay, track
 from vot_tracking.errors import VotError
 from vot_tracking.interruption import INTERRUPTED
 
-COMMANDS = {"track": track, "demo": demo, "evaluate": evaluate, "replay": replay, "model": model}
+COMMANDS = {
+    "track": track,
+    "demo": demo,
+    "nav2": nav2,
+    "evaluate": evaluate,
+    "replay": replay,
+    "model": model,
+}
 
 
 class _Parser(argparse.ArgumentParser):

@@ -94,6 +94,7 @@ def run(options: argparse.Namespace) -> int:
         select(OverlayNodeParameters, values),
         pipeline.is_metric(source),
         pipeline.tracking.parameters.obstacles,
+        pipeline.tracking.parameters.target,
     )
     started = time.perf_counter()
     with stop_request() as stop, open_outputs(options.output, writer_options) as writers:

@@ -1,4 +1,4 @@
-"""The view from above: cameras, their fields of view, tracks, ellipses and obstacles."""
+"""The view from above: cameras, their fields of view, tracks, their paths and obstacles."""
 
 import math
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ import numpy as np
 from vot_tracking.arrays import Array
 from vot_tracking.drawing.style import ellipse_95, track_colour
 from vot_tracking.geometry.view import View
+from vot_tracking.navigation.prediction import paths
 from vot_tracking.world.plane import leftwards, lengths, units
 from vot_tracking.world.tracks import WorldTracks
 
@@ -70,6 +71,7 @@ class Overhead:
         for view in views:
             cv2.circle(canvas, pixels(view.pose.translation).tolist(), 6, _INK, -1, cv2.LINE_AA)
 
+        ahead_of = pixels(paths(world)[0])
         for row, track in enumerate(world.ids.tolist()):
             colour = tuple(255 * part for part in reversed(track_colour(track)))
             place = world.positions[row, :2]
@@ -78,6 +80,8 @@ class Overhead:
             axes = (min(round(major), 4 * SIDE), min(round(minor), 4 * SIDE))
             cv2.ellipse(canvas, centre, axes, math.degrees(angle), 0, 360, colour, 1, cv2.LINE_AA)
             cv2.arrowedLine(canvas, centre, tip, colour, 2, cv2.LINE_AA, tipLength=0.2)
+            for point in ahead_of[row].tolist():
+                cv2.circle(canvas, point, 2, colour, -1, cv2.LINE_AA)
             cv2.circle(canvas, centre, 5, colour, 1 if world.unseen[row] else -1, cv2.LINE_AA)
             _write(canvas, str(track), np.add(centre, (8, -8)), colour)
         return canvas

@@ -55,27 +55,36 @@ Context = Calibration | Transform | DepthFrame | Blindness
 def ground_below(
     sensor: Array, transforms: TransformTree, stamp: float, parameters: GeometryParameters
 ) -> tuple[Ground, float]:
-    """The ground at `stamp`, and how high above it the point `sensor` is."""
-    fixed, base = parameters.fixed_frame, parameters.ground_frame
-    has_base = bool(base) and transforms.connects(fixed, base)
-    pose = transforms.lookup(fixed, base, stamp) if has_base else IDENTITY
+    """The plane of `ground_frame` at `stamp`, and how high above it the point `sensor` is."""
+    fixed, name = parameters.fixed_frame, parameters.ground_frame
+    has_base = bool(name) and transforms.connects(fixed, name)
+    pose = transforms.lookup(fixed, name, stamp) if has_base else IDENTITY
     up = pose.rotation[:, 2]
     if up[2] < 0.5:
-        raise UnavailableError(f"z of {base!r} does not point up in {fixed!r}")
-    height = parameters.camera_height or float((sensor - pose.translation) @ up)
-    robot = pose.translation if has_base and base != fixed else sensor
+        raise UnavailableError(f"z of {name!r} does not point up in {fixed!r}")
+    base = (name, pose) if has_base and name != fixed else None
     if not has_base and transforms.connects(fixed, BASE_FRAME):
         with suppress(UnavailableError):
-            robot = transforms.lookup(fixed, BASE_FRAME, stamp).translation
-    return Ground(fixed, robot - ((robot - sensor) @ up + height) * up, up), height
+            base = BASE_FRAME, transforms.lookup(fixed, BASE_FRAME, stamp)
+    robot = base[1].translation if base else sensor
+    ground = Ground(fixed, robot - ((robot - pose.translation) @ up) * up, up, base)
+    return ground, float((sensor - pose.translation) @ up)
 
 
 def station_of(
-    frame_id: str, transforms: TransformTree, stamp: float, parameters: GeometryParameters
+    frame_id: str,
+    transforms: TransformTree,
+    stamp: float,
+    parameters: GeometryParameters,
+    lift: float | None = 0.0,
 ) -> Station:
-    """Where a sensor other than a camera is at `stamp`, or an `UnavailableError`."""
+    """Where a sensor other than a camera is at `stamp`, or an `UnavailableError`.
+
+    The ground is `lift` metres above its frame's plane. With None, `camera_height` is its own.
+    """
     pose = transforms.lookup(parameters.fixed_frame, frame_id, stamp)
-    ground = ground_below(pose.translation, transforms, stamp, parameters)[0]
+    ground, height = ground_below(pose.translation, transforms, stamp, parameters)
+    ground = ground.lifted(height - (parameters.camera_height or height) if lift is None else lift)
     if transforms.is_rigid(parameters.fixed_frame, frame_id) and not pose.translation.any():
         # Boxes that come in the fixed frame were seen from the robot, wherever that is.
         return Station(pose, ground, ground.robot[:2])
@@ -90,6 +99,8 @@ class Surroundings:
         self.transforms = transforms
         self.calibration: Calibration | None = None
         self.depth_problem = self.frame_problem = ""
+        self.lift: float | None = None
+        """How far `camera_height` has put the latest view's ground above its frame's plane."""
         self._cameras: dict[bool, Camera] = {}
         self._replaced: deque[tuple[float, Calibration, dict[bool, Camera]]] = deque(maxlen=30)
         """Earlier calibrations with their cameras, each after the stamp at which it ended."""
@@ -131,6 +142,8 @@ class Surroundings:
         inner, self.frame_problem = optical_in(optical, pose, self.transforms)
         pose = pose @ inner @ Pose(translation=camera.centre)
         ground, height = ground_below(pose.translation, self.transforms, stamp, parameters)
+        self.lift = height - (parameters.camera_height or height)
+        ground, height = ground.lifted(self.lift), height - self.lift
         if height < 0.01:
             raise UnavailableError(
                 f"{optical!r} is not above the ground (z = 0); set camera_height or ground_frame"

@@ -1,7 +1,7 @@
 """Where the ground, the robot and a calibrated camera are at one instant."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,12 @@ class Ground:
     """(3,): the point on it where the robot stands, or else the one below the sensor."""
     up: Array
     """Its unit normal."""
+    base: tuple[str, Pose] | None = None
+    """A frame that rides on the robot, with its pose."""
+
+    def lifted(self, metres: float) -> "Ground":
+        """The parallel plane that is so much higher."""
+        return replace(self, robot=self.robot + metres * self.up) if metres else self
 
     def level(self, places: Array) -> Array:
         """Its z at places (..., 2)."""

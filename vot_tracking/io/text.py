@@ -67,11 +67,17 @@ def read_yaml(path: Path) -> dict[Any, Any]:
     # OpenCV's FileStorage writes a directive and tags that are no YAML.
     text = re.sub(r"^%YAML[: ].*|!!opencv-(nd-)?matrix", "", text, flags=re.MULTILINE)
     mixed = "\n\t" in text and "\n " in text
+    return parse_yaml(
+        text.expandtabs(4), path, "; it is indented with both tabs and spaces" * mixed
+    )
+
+
+def parse_yaml(text: str, path: Path, hint: str = "") -> dict[Any, Any]:
+    """The mapping in a text from `path`. The `hint` follows a syntax error."""
     try:
-        content = yaml.load(text.expandtabs(4), _StrictLoader)
+        content = yaml.load(text, _StrictLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        hint = "; it is indented with both tabs and spaces" if mixed else ""
         raise InputError(f"{path}, line {line}: not valid YAML: {error.problem}{hint}") from error
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from error

@@ -15,7 +15,7 @@ from vot_tracking.errors import OutputError
 from vot_tracking.io.mot import format_mot
 from vot_tracking.io.source import Frame
 from vot_tracking.messages.columns import table
-from vot_tracking.navigation.parameters import ObstacleParameters
+from vot_tracking.navigation.parameters import ObstacleParameters, TargetParameters
 from vot_tracking.node_parameters import OverlayNodeParameters
 from vot_tracking.stage import Result
 from vot_tracking.tracking.tracks import Tracks
@@ -32,6 +32,7 @@ class WriterOptions:
     metric: bool = False
     """Whether the input has a calibration and transforms."""
     obstacles: ObstacleParameters = field(default_factory=ObstacleParameters)
+    target: TargetParameters = field(default_factory=TargetParameters)
 
 
 class Writer(ABC):

@@ -70,9 +70,14 @@ _AUTOWARE = {
     ),
     "TrackedObjects": "std_msgs/Header header; autoware_perception_msgs/TrackedObject[] objects",
 }
+_NAV2 = {"SpeedLimit": "std_msgs/Header header; bool percentage; float64 speed_limit"}
 OPTIONAL_FIELDS: dict[str, str] = {
     f"{package}/msg/{name}": fields.replace("; ", "\n") + "\n"
-    for package, messages in (("yolo_msgs", _YOLO), ("autoware_perception_msgs", _AUTOWARE))
+    for package, messages in (
+        ("yolo_msgs", _YOLO),
+        ("autoware_perception_msgs", _AUTOWARE),
+        ("nav2_msgs", _NAV2),
+    )
     for name, fields in messages.items()
 }
 """Those of packages that the nodes use where they are installed. Bags and tests need them."""

@@ -6,11 +6,12 @@ from typing import Any
 from vot_tracking.drawing.style import ellipse_95, track_colour
 from vot_tracking.messages.factory import MessageFactory
 from vot_tracking.messages.world import set_pose, set_vector
+from vot_tracking.navigation.prediction import paths
 from vot_tracking.world.tracks import WorldTracks
 
-_ARROW, _CYLINDER, _TEXT = 0, 3, 9
+_ARROW, _CYLINDER, _LINE, _TEXT = 0, 3, 4, 9
 _DELETE, _DELETE_ALL = 2, 3
-_MARKER_KINDS = {"ellipse": _CYLINDER, "velocity": _ARROW, "id": _TEXT}
+_MARKER_KINDS = {"path": _LINE, "ellipse": _CYLINDER, "velocity": _ARROW, "id": _TEXT}
 MARKER_LIFETIME = 2
 """Seconds, so that markers go when the tracker does."""
 
@@ -24,7 +25,7 @@ class MarkerBuilder:
         self._shown: set[int] | None = None
 
     def message(self, header: Any, world: WorldTracks) -> Any:
-        """A `MarkerArray` of 95 % ellipses, arrows one second long, and ids."""
+        """A `MarkerArray` of 95 % ellipses, arrows one second long, ids and predicted paths."""
         message = self._factory.new("visualization_msgs/msg/MarkerArray")
         ids = world.ids.tolist()
         if self._shown is None:
@@ -33,9 +34,10 @@ class MarkerBuilder:
             message.markers.extend(
                 self._marker(header, kind, track, _DELETE) for kind in _MARKER_KINDS
             )
-        self._shown = set(ids)
+        self._shown, places = set(ids), paths(world)[0]
         for row, track in enumerate(ids):
-            ellipse, arrow, label = (self._marker(header, kind, track) for kind in _MARKER_KINDS)
+            markers = [self._marker(header, kind, track) for kind in _MARKER_KINDS]
+            path, ellipse, arrow, label = markers
             (x, y, z), (vx, vy), height = (
                 world.positions[row],
                 world.velocities[row],
@@ -49,7 +51,11 @@ class MarkerBuilder:
             set_vector(arrow.scale, (max(math.hypot(vx, vy), 0.001), 0.06, 0.06))
             set_pose(label.pose, (x, y, z + height / 2 + 0.2), 0)
             label.scale.z, label.text = 0.3, f"{track} {world.classes[row]}".strip()
-            message.markers.extend((ellipse, arrow, label))
+            path.scale.x, path.color.a = 0.03, 0.6
+            for place in (x, y), *places[row]:
+                path.points.append(self._factory.new("geometry_msgs/msg/Point"))
+                set_vector(path.points[-1], (*place, z - height / 2))
+            message.markers.extend(markers)
         return message
 
     def _marker(self, header: Any, kind: str, track: int, action: int = 0) -> Any:

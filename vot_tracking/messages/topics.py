@@ -9,25 +9,27 @@ import numpy as np
 from vot_tracking.arrays import Array
 from vot_tracking.drawing.overhead import Overhead
 from vot_tracking.messages.autoware import tracked_objects_message
-from vot_tracking.messages.clouds import cloud_message, points_message
+from vot_tracking.messages.clouds import cloud_message
 from vot_tracking.messages.columns import table
 from vot_tracking.messages.detections import tracks_message
 from vot_tracking.messages.factory import MessageFactory, make_header
 from vot_tracking.messages.images import image_message
 from vot_tracking.messages.markers import MarkerBuilder
-from vot_tracking.messages.world import odometry_messages, target_message, tracks_3d_message
-from vot_tracking.navigation.obstacles import ObstacleGrid
-from vot_tracking.navigation.parameters import ObstacleParameters
+from vot_tracking.messages.navigation import CLOUDS, NavigationBuilder
+from vot_tracking.messages.world import odometry_messages, predictions_message, tracks_3d_message
+from vot_tracking.navigation.parameters import ObstacleParameters, TargetParameters
 from vot_tracking.stage import Result
 from vot_tracking.timeline import Arrival
 from vot_tracking.world.tracks import WorldTracks
 
-CLOUDS = ("obstacles", "obstacles_clearing")
 METRIC_TOPICS = {
     "tracks_3d": "vision_msgs/msg/Detection3DArray",
     "odometry": "nav_msgs/msg/Odometry",
     "obstacles": "sensor_msgs/msg/PointCloud2",
     "obstacles_clearing": "sensor_msgs/msg/PointCloud2",
+    "standing": "sensor_msgs/msg/PointCloud2",
+    "standing_clearing": "sensor_msgs/msg/PointCloud2",
+    "predictions": "sensor_msgs/msg/PointCloud2",
     "target": "geometry_msgs/msg/PoseStamped",
     "markers": "visualization_msgs/msg/MarkerArray",
 }
@@ -36,6 +38,7 @@ TOPICS = {
     "states": "sensor_msgs/msg/PointCloud2",
     "process_noise": "std_msgs/msg/Float64",
     "overhead": "sensor_msgs/msg/Image",
+    "target/state": "std_msgs/msg/String",
     **METRIC_TOPICS,
 }
 
@@ -48,11 +51,15 @@ def tracks_topic(camera: str) -> str:
 class TopicBuilder:
     """Turns each result into the messages that someone wants."""
 
-    def __init__(self, factory: MessageFactory, obstacles: ObstacleParameters) -> None:
+    def __init__(
+        self,
+        factory: MessageFactory,
+        obstacles: ObstacleParameters,
+        target: TargetParameters | None = None,
+    ) -> None:
         """Messages come from `factory`."""
         self._factory = factory
-        self.obstacles = obstacles
-        self._grid = ObstacleGrid()
+        self.navigation = NavigationBuilder(factory, obstacles, target or TargetParameters())
         self._overhead, self._picture = Overhead(), Overhead().draw(None, (), None)
         self._markers = MarkerBuilder(factory)
 
@@ -60,8 +67,8 @@ class TopicBuilder:
         self, result: Result, headers: Sequence[Any], number: int, wanted: Callable[[str], bool]
     ) -> Iterator[tuple[str, Any]]:
         """Topic and message pairs for the `number`th step, whose readings had these `headers`."""
-        header = headers[-1]
-        clouds = self._clouds(result) if any(map(wanted, (*CLOUDS, "overhead"))) else None
+        header, marked = headers[-1], any(map(wanted, (*CLOUDS, "overhead")))
+        clouds = self.navigation.clouds(result) if marked else None
         # First, so that the overlay has it when the tracks come.
         if wanted("overhead"):
             yield "overhead", image_message(self._factory, header, self._draw(result, clouds))
@@ -70,9 +77,8 @@ class TopicBuilder:
             return
         if result.world is not None:
             header = self._in_fixed_frame(header, result.tracks.stamp, result.world)
-        for topic, points in zip(CLOUDS, clouds or (), strict=False):
-            if wanted(topic):
-                yield topic, points_message(self._factory, header, points)
+        yield from self.navigation.for_costmaps(result, clouds, header, wanted)
+        yield from self.navigation.for_following(result, header, wanted)
         if wanted("states"):
             yield "states", self._states(result, header, number)
         if wanted("process_noise") and result.cameras:
@@ -80,20 +86,14 @@ class TopicBuilder:
             noise.data = result.process_noise
             yield "process_noise", noise
         if result.world is not None:
-            yield from self._metric(result, result.world, header, wanted)
+            yield from self._metric(result.world, header, wanted)
 
     def _tracks(
         self, result: Result, headers: Sequence[Any], wanted: Callable[[str], bool]
     ) -> Iterator[tuple[str, Any]]:
-        for reading, header in zip(result.readings, headers, strict=True):
+        for reading, header in zip(result.readings, headers, strict=False):
             if reading.sensor in result.cameras and wanted(topic := tracks_topic(reading.sensor)):
                 yield topic, tracks_message(self._factory, header, result.cameras[reading.sensor])
-
-    def _clouds(self, result: Result) -> tuple[Array, Array] | None:
-        """Without clouds Nav2 stops the robot. An empty one would tell it that the way is clear."""
-        if result.world is None or result.blind:
-            return None
-        return self._grid.update(result.world, result.tracks.stamp, self.obstacles)
 
     def _draw(self, result: Result, clouds: tuple[Array, Array] | None) -> Array:
         if result.arrival is not Arrival.STALE:
@@ -108,15 +108,15 @@ class TopicBuilder:
         return moved
 
     def _metric(
-        self, result: Result, world: WorldTracks, header: Any, wanted: Callable[[str], bool]
+        self, world: WorldTracks, header: Any, wanted: Callable[[str], bool]
     ) -> Iterator[tuple[str, Any]]:
         factory = self._factory
         if wanted("tracks_3d"):
             yield "tracks_3d", tracks_3d_message(factory, header, world)
         if wanted("odometry"):
             yield from (("odometry", item) for item in odometry_messages(factory, header, world))
-        if wanted("target") and result.target is not None:
-            yield "target", target_message(factory, header, world, result.target)
+        if wanted("predictions"):
+            yield "predictions", predictions_message(factory, header, world)
         if wanted("tracked_objects"):
             yield "tracked_objects", tracked_objects_message(factory, header, world)
         if wanted("markers"):

@@ -6,9 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from vot_tracking.messages.clouds import cloud_message
 from vot_tracking.messages.factory import MessageFactory
+from vot_tracking.navigation.prediction import HORIZONS, paths
+from vot_tracking.navigation.target import Goal
 from vot_tracking.world.tracks import WorldTracks
 
+TF = "tf2_msgs/msg/TFMessage"
 UNMEASURED = 1e6
 """The variance of what is not estimated: roll, pitch, and vertical and angular speed."""
 
@@ -73,14 +77,36 @@ def odometry_messages(factory: MessageFactory, header: Any, world: WorldTracks) 
         yield message
 
 
-def target_message(factory: MessageFactory, header: Any, world: WorldTracks, row: int) -> Any:
-    """A `PoseStamped` on the ground under the track, facing away from the camera.
-
-    A follower should end up looking at its target, whichever way that one walks.
-    """
+def target_message(factory: MessageFactory, header: Any, goal: Goal) -> Any:
+    """A `PoseStamped`."""
     message = factory.new("geometry_msgs/msg/PoseStamped")
     message.header = header
-    place = world.positions[row, :2]
-    dx, dy = place - world.eye
-    set_pose(message.pose, (*place, world.ground.level(place)), math.atan2(dy, dx))
+    set_pose(message.pose, goal.place, goal.yaw)
     return message
+
+
+def target_transform(factory: MessageFactory, header: Any, goal: Goal, frame: str) -> Any:
+    """The same as a `TFMessage`."""
+    message, stamped = map(factory.new, (TF, "geometry_msgs/msg/TransformStamped"))
+    stamped.header, stamped.child_frame_id = header, frame
+    set_vector(stamped.transform.translation, goal.place)
+    stamped.transform.rotation = target_message(factory, header, goal).pose.orientation
+    message.transforms.append(stamped)
+    return message
+
+
+def predictions_message(factory: MessageFactory, header: Any, world: WorldTracks) -> Any:
+    """A `PointCloud2` with a point for each track and horizon."""
+    places, covariances = paths(world)
+    heights = world.positions[:, 2] - world.ground.level(world.positions[:, :2])
+    columns = {
+        "ahead": np.tile(HORIZONS, len(world)),
+        "cov_x_x": covariances[..., 0, 0],
+        "cov_x_y": covariances[..., 0, 1],
+        "cov_y_y": covariances[..., 1, 1],
+        "id": world.ids.repeat(len(HORIZONS)).astype("<u4"),
+        "x": places[..., 0].astype("<f4"),
+        "y": places[..., 1].astype("<f4"),
+        "z": (world.ground.level(places) + heights[:, None]).astype("<f4"),
+    }
+    return cloud_message(factory, header, {name: table.ravel() for name, table in columns.items()})

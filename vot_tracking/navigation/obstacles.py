@@ -6,15 +6,15 @@ from collections import deque
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.navigation.outlines import TOWARDS, Outlines, disc, outlines
+from vot_tracking.navigation.outlines import SPARE, TOWARDS, Outlines, disc, outlines
 from vot_tracking.navigation.parameters import ObstacleParameters
 from vot_tracking.navigation.regions import Region
 from vot_tracking.world.tracks import WorldTracks
 
-SPARE = 0.25
-"""Cells by which an outline is widened, since a cell counts by its centre."""
 PERIODS = 4
 """What was marked is remembered in so many parts of `clearing_time`."""
+SHIFT = 0.2
+"""Assumed: metres by which a costmap's frame may have jumped between marking and clearing."""
 CLOSE = 1.0
 """Assumed: metres from the camera within which a mark that is taken back in error is a contact."""
 
@@ -41,6 +41,7 @@ class ObstacleGrid:
         self._marked = self._cover(shapes).union(*self._held.values())
         self._this_period = self._this_period.union(self._marked)
         freed = self._earlier.union(self._this_period) - self._marked
+        freed = freed.widened(round(SHIFT / self._resolution)) - self._marked
 
         def points(region: Region) -> Array:
             cells = region.cells()
@@ -80,15 +81,13 @@ class ObstacleGrid:
         Cells that were marked before the robot came near stay. If they gave way to it, it would
         creep on into whoever they stand for.
         """
-        # In cell units, with the cells' centres at whole numbers.
-        centres = (shapes.normals @ (shapes.centres / self._resolution - 0.5)[..., None])[..., 0]
-        supports = shapes.supports / self._resolution + SPARE
-        whole = Region.of_polygons(shapes.normals, centres + supports)
-        limits = shapes.limits / self._resolution
-        if not np.count_nonzero(supports[:, TOWARDS] > limits):
+        offsets = shapes.offsets(self._resolution)
+        whole = Region.of_polygons(shapes.normals, offsets)
+        excess = (shapes.supports[:, TOWARDS] - shapes.limits) / self._resolution + SPARE
+        if not np.count_nonzero(excess > 0):
             return whole
-        supports[:, TOWARDS] = np.minimum(supports[:, TOWARDS], limits)
-        return Region.of_polygons(shapes.normals, centres + supports).union(whole & self._marked)
+        offsets[:, TOWARDS] -= excess.clip(0)
+        return Region.of_polygons(shapes.normals, offsets).union(whole & self._marked)
 
     def _regrid(self, resolution: float) -> None:
         """Move what is still to be cleared onto the grid of a new resolution."""

@@ -17,6 +17,8 @@ _ANGLES = np.arange(16) * np.pi / 8
 _DIRECTIONS = np.column_stack((np.cos(_ANGLES), np.sin(_ANGLES)))
 AWAY, TOWARDS = 0, len(_ANGLES) // 2
 """The directions from and to the robot."""
+SPARE = 0.25
+"""Cells by which an outline is widened, since a cell counts by its centre."""
 STEP_TIME = 0.15
 """Physical: seconds by which a walker's foot trails their centre."""
 SHIFT = 0.3, 0.15
@@ -41,6 +43,11 @@ class Outlines(Rows):
     held: Array
     """(N,): the id of one who stands and is only glimpsed, and 0 for any other."""
 
+    def offsets(self, resolution: float) -> Array:
+        """(N, directions): of the sides from the origin, in cells centred on whole numbers."""
+        centres = (self.normals @ (self.centres / resolution - 0.5)[..., None])[..., 0]
+        return centres + self.supports / resolution + SPARE
+
 
 def outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
     """Each footprint, grown by its uncertainty and swept along its path."""
@@ -62,6 +69,7 @@ def _outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
     places = world.positions[:, :2]
     wanted = lengths(places + world.reaches - world.eye) <= parameters.max_range
     wanted &= world.existence >= _least_existence(lengths(places - world.eye))
+    wanted &= world.recognised | ((world.ids > 0) & world.moving)
     # Someone who stood is probably still there. Where a walker has gone, nobody knows.
     absence = np.where(world.moving | (world.existence < SURE), world.unseen, world.missed)
     rows = (wanted & (absence <= parameters.max_hidden_time + TIME_SLACK)).nonzero()[0]

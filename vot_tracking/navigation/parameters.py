@@ -20,6 +20,13 @@ class TargetParameters(Parameters):
         "Once the followed track has ended: take the nearest, or wait until target.id is set.",
         choices=("nearest", "wait"),
     )
+    followed: bool = parameter(False, "The robot drives to the target, so standing leaves it out.")
+    frame: str = parameter("", "A TF frame to publish at the target; empty for none.")
+
+    @property
+    def choice(self) -> tuple[object, ...]:
+        """All that decides whom to follow."""
+        return self.id, self.class_name, self.when_lost
 
 
 @dataclass(frozen=True)
@@ -68,3 +75,4 @@ class ObstacleParameters(Parameters):
         unit="s",
         limits=(0.1, 60),
     )
+    limit_speed: bool = parameter(True, "Publish speed_limit, where nav2_msgs is installed.")

@@ -69,6 +69,12 @@ class Region:
         starts, stops = zip(*((part.starts, part.stops) for part in (self, *others)), strict=True)
         return Region.of_runs(np.concatenate(starts), np.concatenate(stops))
 
+    def widened(self, cells: int) -> "Region":
+        """With all that lies within so many columns and rows."""
+        shifts = _ROW * np.arange(-cells, cells + 1)[:, None]
+        starts, stops = self.starts - cells + shifts, self.stops + cells + shifts
+        return Region.of_runs(starts.ravel(), stops.ravel())
+
     def __and__(self, other: "Region") -> "Region":
         first = other.stops.searchsorted(self.starts, side="right")
         own, theirs = runs(first, other.starts.searchsorted(self.stops) - first)

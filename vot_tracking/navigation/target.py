@@ -1,9 +1,42 @@
-"""Which track the robot follows."""
+"""Which track the robot follows, and whether it still knows where that is."""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from vot_tracking.arrays import Array
 from vot_tracking.navigation.parameters import TargetParameters
-from vot_tracking.world.tracks import WorldTracks
+from vot_tracking.world.tracks import PRESENCE, SETTLED, WorldTracks
+
+NONE, SEEN, REMEMBERED, LOST = "none", "seen", "remembered", "lost"
+LOST_TIME = 1.5
+"""Assumed: seconds after which nobody knows where a walker is, or one whose place is empty."""
+
+
+class Goal(NamedTuple):
+    """Where the followed track was at a time."""
+
+    stamp: float
+    place: Array
+    """(3,): on the ground."""
+    yaw: float
+    """The line of sight. A follower should end up facing its target, however that walks."""
+
+
+def goal_at(world: WorldTracks, row: int, stamp: float) -> Goal:
+    """Under one track."""
+    place = world.positions[row, :2]
+    east, north = place - world.eye
+    return Goal(stamp, np.append(place, world.ground.level(place)), np.arctan2(north, east))
+
+
+class Pursuit(NamedTuple):
+    """How following stands."""
+
+    state: str = NONE
+    id: int = 0
+    goal: Goal | None = None
+    """Of one who is lost, the last sighting. None once the track has ended."""
 
 
 class Follower:
@@ -12,20 +45,36 @@ class Follower:
     def __init__(self, parameters: TargetParameters) -> None:
         """Start with the chosen id, if there is one."""
         self._parameters = parameters
-        self._followed = parameters.id
+        self._followed, self._settled = parameters.id, False
+        self._sighting: Goal | None = None
 
     def choose(self, world: WorldTracks) -> int | None:
         """The row in `world` of the track to follow."""
-        chosen = self._parameters.id or (self._followed and self._parameters.when_lost == "wait")
-        if not chosen and self._followed not in world.ids:
-            self._followed = self._nearest(world)
+        chosen = self._parameters.id or (self._settled and self._parameters.when_lost == "wait")
+        if not chosen and self._followed not in world.ids and (nearest := self._nearest(world)):
+            self._followed, self._settled = nearest, False
         rows = (world.ids == self._followed).nonzero()[0]
-        return int(rows[0]) if len(rows) else None
+        if not len(rows):
+            return None
+        row = int(rows[0])
+        self._settled |= bool(world.hits[row] >= SETTLED and world.present[row])
+        return row
+
+    def pursuit(self, world: WorldTracks | None, row: int | None, stamp: float) -> Pursuit:
+        """For the row that `choose` has given."""
+        if world is None or row is None:
+            return Pursuit(LOST, self._followed) if self._settled else Pursuit()
+        goal = goal_at(world, row, stamp)
+        if world.unseen[row] == 0 or self._sighting is None:
+            self._sighting = goal
+        if (world.unseen if world.moving[row] else world.missed)[row] > LOST_TIME:
+            return Pursuit(LOST, self._followed, self._sighting)
+        return Pursuit(SEEN if world.unseen[row] <= PRESENCE else REMEMBERED, self._followed, goal)
 
     def _nearest(self, world: WorldTracks) -> int:
         """The id of the nearest track of the wanted class that is seen now, or 0."""
         wanted = self._parameters.class_name.lower()
         of_class = np.array([wanted in ("", name.lower()) for name in world.classes], dtype=bool)
-        rows = (of_class & (world.unseen == 0) & world.present).nonzero()[0]
+        rows = (of_class & world.recognised & (world.unseen == 0) & world.present).nonzero()[0]
         distances = np.hypot(*(world.positions[rows, :2] - world.eye).T)
         return int(world.ids[rows[distances.argmin()]]) if len(rows) else 0

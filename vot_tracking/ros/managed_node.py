@@ -12,6 +12,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.clock import Clock, ClockType
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
+from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from vot_tracking.errors import VotError
 from vot_tracking.node_parameters import NodeParameters, belongs_to_ros
@@ -34,6 +35,8 @@ class ManagedNode(LifecycleNode, Generic[P]):
     """A lifecycle node. Configuring builds it; activating subscribes."""
 
     queue_depth: ClassVar[int] = 10
+    latched: ClassVar[tuple[str, ...]] = ()
+    """The outputs whose last message a late subscriber gets."""
 
     def __init__(self, name: str, kind: type[P]) -> None:
         """Declare the parameters, and start unless `autostart` is false."""
@@ -113,7 +116,16 @@ class ManagedNode(LifecycleNode, Generic[P]):
 
     def wanted(self, topic: str) -> bool:
         """Whether anyone subscribes to one of the outputs."""
-        return topic in self._outlets and bool(self._outlets[topic].get_subscription_count())
+        outlet = self._outlets.get(topic)
+        return bool(outlet and (topic in self.latched or outlet.get_subscription_count()))
+
+    def offer(self, topic: str, kind: str) -> None:
+        """Make one more output, unless it is there."""
+        if topic not in self._outlets:
+            kept = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+            qos = kept if topic in self.latched else self.queue_depth
+            name = full_name(self, topic)
+            self._outlets[topic] = self.create_publisher(message_class(kind), name, qos)
 
     def send(self, topic: str, message: Any) -> None:
         """Publish on one of the outputs."""
@@ -130,9 +142,7 @@ class ManagedNode(LifecycleNode, Generic[P]):
             return TransitionCallbackReturn.FAILURE
         self._failure = ""
         for topic, kind in self.outputs().items():
-            self._outlets[topic] = self.create_publisher(
-                message_class(kind), full_name(self, topic), self.queue_depth
-            )
+            self.offer(topic, kind)
         return TransitionCallbackReturn.SUCCESS
 
     def on_activate(self, _state: Any) -> Any:
@@ -180,10 +190,11 @@ class ManagedNode(LifecycleNode, Generic[P]):
             self.health.note("skipped", f"skipped a message: {error}")
         else:
             duration = time.perf_counter() - started
-            self.health.processed(latency=self._now() - stamp, duration=duration)
+            self.health.processed(latency=self.now() - stamp, duration=duration)
         return True
 
-    def _now(self) -> float:
+    def now(self) -> float:
+        """Seconds on the node's clock."""
         return float(self.get_clock().now().nanoseconds * 1e-9)
 
     def _stamp_of(self, name: str, stamp: float) -> float:
@@ -191,7 +202,7 @@ class ManagedNode(LifecycleNode, Generic[P]):
         self._zero_stamps[name] = 0 if stamp else self._zero_stamps[name] + 1
         if self._zero_stamps[name] > 1:
             self.health.note("stamps", "header stamps are zero, so the time of arrival is used")
-            return self._now()
+            return self.now()
         return stamp
 
     def _on_parameters(self, changes: list[Any]) -> SetParametersResult:

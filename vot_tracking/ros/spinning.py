@@ -22,7 +22,7 @@ M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 """From glibc's malloc.h."""
 
 
-def run_node(make: Callable[[], ManagedNode[Any]]) -> int:
+def run_node(make: Callable[[], Any]) -> int:
     """Build and spin a node; return the exit status."""
     cv2.setNumThreads(1)
     _keep_freed_memory()
@@ -57,7 +57,7 @@ def _keep_freed_memory() -> None:
         glibc.mallopt(M_TRIM_THRESHOLD, 128 << 20)
 
 
-def _spin(node: ManagedNode[Any], stopped: Callable[[], bool]) -> None:
+def _spin(node: Any, stopped: Callable[[], bool]) -> None:
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     while not stopped() and rclpy.ok():
@@ -66,6 +66,7 @@ def _spin(node: ManagedNode[Any], stopped: Callable[[], bool]) -> None:
         # A robot is better off without one frame than without its tracker. rclpy also raises
         # here when someone asks for a lifecycle transition that the current state lacks.
         except Exception as error:  # noqa: BLE001
-            node.health.note("failure", f"a callback failed: {error!r}")
+            if isinstance(node, ManagedNode):
+                node.health.note("failure", f"a callback failed: {error!r}")
             node.get_logger().error(traceback.format_exc(), throttle_duration_sec=5.0)
     executor.shutdown()

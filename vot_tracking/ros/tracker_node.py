@@ -12,7 +12,6 @@ from rclpy.clock import Clock, ClockType
 from vot_tracking.arrays import Array
 from vot_tracking.errors import InputError, ParameterError
 from vot_tracking.geometry.surroundings import Context
-from vot_tracking.messages.autoware import TRACKED_OBJECTS
 from vot_tracking.messages.context import (
     read_blindness,
     read_camera_info,
@@ -20,14 +19,18 @@ from vot_tracking.messages.context import (
     read_transform,
 )
 from vot_tracking.messages.detections import DETECTIONS, read_detections
+from vot_tracking.messages.navigation import SPEED_LIMIT
 from vot_tracking.messages.ranging import DETECTIONS_3D, SCAN, read_boxes_3d, read_scan
 from vot_tracking.messages.recent_images import RecentImages
-from vot_tracking.messages.topics import METRIC_TOPICS, TOPICS, TopicBuilder, tracks_topic
+from vot_tracking.messages.topics import METRIC_TOPICS
+from vot_tracking.messages.world import TF
+from vot_tracking.navigation.target import LOST
 from vot_tracking.node_parameters import TrackerNodeParameters
 from vot_tracking.ros.backlog import Parcel
-from vot_tracking.ros.factory import FACTORY, is_installed
+from vot_tracking.ros.factory import is_installed
 from vot_tracking.ros.inlet import BLIND, calibration_topics, depth_topics, full_name, image_topics
 from vot_tracking.ros.managed_node import ManagedNode
+from vot_tracking.ros.outputs import Outputs, topics_of
 from vot_tracking.ros.spinning import run_node
 from vot_tracking.stage import Reading, Result, TrackingStage
 from vot_tracking.timeline import Arrival
@@ -40,7 +43,7 @@ LASER, DETECTOR_3D = "scan", "detections_3d"
 class TrackerNode(ManagedNode[TrackerNodeParameters]):
     """Publishes the tracks after each step."""
 
-    queue_depth = 100
+    queue_depth, latched = 100, ("target/state",)
 
     def __init__(self) -> None:
         """Declare the parameters."""
@@ -50,23 +53,33 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
         self._retry.cancel()
 
     def outputs(self) -> Mapping[str, str]:
-        """Also each camera's tracks, and Autoware's message where it is installed."""
-        cameras = {tracks_topic(name): TOPICS["tracks"] for name in self.settings.cameras}
-        autoware = {"tracked_objects": TRACKED_OBJECTS} if is_installed(TRACKED_OBJECTS) else {}
-        return TOPICS | cameras | autoware
+        """Also each camera's tracks, and the messages of optional packages."""
+        return topics_of(self.settings)
 
     def build(self) -> None:
         """Make the tracker."""
         self._stage = TrackingStage(self.settings)
-        self._builder = TopicBuilder(FACTORY, self.settings.obstacles)
-        self._steps, self._last_reading = 0, 0.0
+        self._outputs, self._last_reading = Outputs(self), 0.0
 
     def reconfigure(self, settings: TrackerNodeParameters) -> None:
         """Retune the tracker, which keeps its tracks."""
         if settings.cameras != self.settings.cameras:
             raise ParameterError("cameras can be changed only while the node is unconfigured")
         self._stage.configure(settings)
-        self._builder.obstacles = settings.obstacles
+        self._outputs.configure(settings)
+        for topic, kind in topics_of(settings).items():
+            self.offer(topic, kind)
+
+    def on_deactivate(self, state: Any) -> Any:
+        """Stop predicting too."""
+        self._outputs.pause()
+        return super().on_deactivate(state)
+
+    def on_cleanup(self, state: Any) -> Any:
+        """End the steady rate too."""
+        if hasattr(self, "_outputs"):
+            self._outputs.close()
+        return super().on_cleanup(state)
 
     def subscribe(self) -> None:
         """Take each sensor's readings, and what turns them into metres."""
@@ -76,7 +89,9 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
         if self.settings.use_scan:
             self.queue({LASER: [SCAN]}, partial(self._track, LASER, read_scan), main=False)
         for topic, static in (("/tf", False), ("/tf_static", True)):
-            self.listen({topic: ["tf2_msgs/msg/TFMessage"]}, partial(self._on_tf, static=static))
+            self.listen({topic: [TF]}, partial(self._on_tf, static=static))
+        if is_installed(SPEED_LIMIT):
+            self.listen({full_name(self, "speed_limit"): [SPEED_LIMIT]}, self._outputs.limits.hear)
 
     def patience(self) -> float:
         """The wait for a late transform."""
@@ -97,6 +112,10 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
         stopped = [
             f"{name or 'the camera'} has stopped sending" for name in self._stage.sequencer.silent()
         ]
+        state, track, _ = self._outputs.pursuit
+        figures["target"] = f"{state}, id {track}" if track else state
+        if state == LOST and (self.wanted("target") or self.settings.target.frame):
+            stopped.append(f"the target, id {track}, is lost; set target.id to choose another")
         return stopped + self._stage.warnings(), figures | self._stage.figures()
 
     def _subscribe_camera(self, name: str) -> str:
@@ -140,10 +159,7 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
 
     def _publish(self, results: Iterable[Result]) -> None:
         for result in results:
-            self._steps += 1
-            headers = [reading.origin for reading in result.readings]
-            for topic, output in self._builder.messages(result, headers, self._steps, self.wanted):
-                self.send(topic, output)
+            self._outputs.publish(result)
             for name in result.cameras:
                 self._note_troubles(name, result)
 

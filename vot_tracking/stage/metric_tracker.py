@@ -13,6 +13,7 @@ from vot_tracking.boxes import Detections
 from vot_tracking.errors import InputError
 from vot_tracking.geometry.camera import Calibration, Camera
 from vot_tracking.geometry.transforms import Transform
+from vot_tracking.navigation.prediction import predict
 from vot_tracking.stage.parameters import StageParameters
 from vot_tracking.stage.stage import TrackingStage
 from vot_tracking.tracking.screening import as_arrays, as_numbers
@@ -43,6 +44,20 @@ class MetricTracks:
     """(N,): the time since it was last detected."""
     existence: Array = field(default_factory=lambda: np.zeros(0))
     """(N,): the probability that the track is real."""
+    _courses: Array = field(default_factory=lambda: np.zeros((0, 2)), repr=False)
+    _unrest: Array = field(default_factory=lambda: np.zeros(0), repr=False)
+
+    def predict(self, horizon: float) -> tuple[Array, Array]:
+        """The places (N, 2) that many seconds ahead, and their covariances (N, 2, 2)."""
+        seconds = as_numbers("horizon", horizon)
+        if seconds.shape or not 0 <= seconds < np.inf:
+            raise InputError(f"horizon must be a number of seconds from 0 on, not {horizon!r}")
+        own = len(self._unrest) == len(self)
+        courses, unrest = (
+            (self._courses, self._unrest) if own else (self.velocities, 0 * self.unseen)
+        )
+        ways, covariances = predict(courses, self.covariances, unrest, seconds[None])
+        return self.positions[:, :2] + ways[:, 0], covariances[:, 0]
 
     def __len__(self) -> int:
         """The number of tracks."""
@@ -113,7 +128,7 @@ class MetricTracker:
                 warnings.warn(text, RuntimeWarning, stacklevel=2)
         if (world := result.world) is not None:
             names = MetricTracks.__annotations__.keys() - {"stamp"}
-            fields = {name: getattr(world, name).copy() for name in names}
+            fields = {name: getattr(world, name.lstrip("_")).copy() for name in names}
             self._latest = MetricTracks(stamp=seconds, **fields)
         if self._latest is None:
             raise InputError(f"the stamp {seconds} is not after that of the last call")

@@ -6,6 +6,8 @@ from typing import Any
 
 from vot_tracking.arrays import Array
 from vot_tracking.geometry.view import View
+from vot_tracking.navigation.prediction import advanced
+from vot_tracking.navigation.target import LOST, Pursuit, goal_at
 from vot_tracking.timeline import Arrival
 from vot_tracking.tracking.tracks import Tracks
 from vot_tracking.world.tracks import WorldTracks
@@ -39,6 +41,7 @@ class Result:
     """None where the calibration or a transform is missing."""
     target: int | None = None
     """The row in `world` of the track to follow."""
+    pursuit: Pursuit = field(default_factory=Pursuit)
     views: tuple[View, ...] = ()
     """Of the cameras that gave `world`."""
     blind: bool = False
@@ -49,3 +52,13 @@ class Result:
     """The tracks of each camera among them."""
     joint: bool = False
     """Whether there is more to the world than one camera's tracks."""
+
+    def later(self, seconds: float) -> "Result":
+        """Its world, predicted a moment ahead."""
+        world = None if self.world is None else advanced(self.world, seconds)
+        stamp = self.tracks.stamp + seconds
+        state, track, goal = self.pursuit
+        if world and self.target is not None and state != LOST:
+            goal = goal_at(world, self.target, stamp)
+        pursuit = Pursuit(state, track, goal)
+        return Result(Tracks(stamp=stamp), world=world, pursuit=pursuit, blind=self.blind)

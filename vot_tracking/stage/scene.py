@@ -54,7 +54,7 @@ class Scene:
         previous, self.parameters, self._describer = self.parameters, parameters, describer
         if parameters.world_choice != previous.world_choice:
             self._forget_world()
-        if parameters.target != previous.target:
+        if parameters.target.choice != previous.target.choice:
             self._follower = Follower(parameters.target)
         self._world.parameters = parameters
         for eye in self.eyes.values():
@@ -83,6 +83,7 @@ class Scene:
                 self._watched.pop(name, None)
 
         world = self._world.step(observations, stamp) if observations else None
+        target = None if world is None else self._follower.choose(world)
         names = [reading.sensor for reading, ready in inputs if isinstance(ready, CameraFrame)]
         cameras = {name: self.eyes[name].image.latest for name in names}
         noise = self.eyes[first].image.noise.process[:2].mean() if first in self.eyes else 0.0
@@ -91,7 +92,8 @@ class Scene:
             dataclasses.replace(cameras.get(first, Tracks(stamp=stamp)), stamp=stamp),
             process_noise=float(noise),
             world=world,
-            target=None if world is None else self._follower.choose(world),
+            target=target,
+            pursuit=self._follower.pursuit(world, target, stamp),
             views=tuple(eye.view for eye in self.eyes.values() if eye.view),
             blind=not watched
             if observations

@@ -197,8 +197,9 @@ class TrackingStage:
             scores = np.asarray(self._intake_3d.scaled(data.scores))
             classes = named(data.classes, parameters.detections)
             data = dataclasses.replace(data, scores=scores, classes=classes)
+        lift = self.surroundings.lift or 0.0 if isinstance(data, Scan) else self.surroundings.lift
         try:
-            station = station_of(reading.frame_id, self.transforms, reading.stamp, parameters)
+            station = station_of(reading.frame_id, self.transforms, reading.stamp, parameters, lift)
         except UnavailableError as error:
             self.unplaced[reading.sensor] = f"no tracks in metres: {error}"
             return reading, None

@@ -23,17 +23,23 @@ def with_classes(observation: Observation, tracks: LiveTracks, *, strict: bool) 
     cues[other] += np.where(
         may_be_one(own[other], names[other]) & (not strict), np.log(CONFUSION), -np.inf
     )
-    possible = cues > -np.inf
+    # Legs that have not walked yet are mostly furniture, and would give a detection a poor start.
+    possible = (cues > -np.inf) & (
+        (tracks.recognised | (tracks.odds > 0))[rows] | (not observation.recognises)
+    )
     return Candidates(rows[possible], columns[possible], cues[possible])
 
 
-def choose(pairs: Pairs, odds: Array, observation: Observation) -> tuple[Array, Array]:
-    """The pairs of the likeliest assignment to tracks of these log odds, and all pairs' chances."""
-    existence = expit(odds)[pairs.rows]
+def choose(pairs: Pairs, tracks: LiveTracks, observation: Observation) -> tuple[Array, Array]:
+    """The pairs of the likeliest assignment, and all pairs' chances."""
+    existence = expit(tracks.odds)[pairs.rows]
     ratios = observation.eagerness * existence * pairs.evidence / (1 - existence * (1 - MISS))
+    # Legs may be those of someone who was lost, so any known track that fits goes first.
+    junior = ~tracks.recognised & (observation.recognises | (tracks.ids == 0))
     good = (ratios > 1).nonzero()[0]
-    rows, columns = assign(pairs.rows[good], pairs.columns[good], np.log(ratios[good]), pairs.shape)
-    taken = np.full(len(odds), -1)
+    gains = np.log(ratios[good]) * np.where(junior[pairs.rows[good]], 0.05, 1.0)
+    rows, columns = assign(pairs.rows[good], pairs.columns[good], gains, pairs.shape)
+    taken = np.full(len(tracks), -1)
     taken[rows] = columns
     # Likelihoods of four edges are too sharp to be believed in a crowd, so their roots are used.
     chances = marginals(pairs.rows, pairs.columns, np.sqrt(ratios))

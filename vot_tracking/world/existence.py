@@ -72,6 +72,7 @@ def crowd_out(tracks: LiveTracks, own: Array, other: Array, dt: float) -> None:
     rivals = (tracks.classes[own] == tracks.classes[other]) & (
         tracks.hits[own] <= tracks.hits[other]
     )
+    rivals |= ~tracks.recognised[own]
     overlaps = np.zeros(len(tracks))
     np.maximum.at(
         overlaps, own, rivals * np.exp(-((lengths(places[own] - places[other]) / ROOM) ** 2))
@@ -82,5 +83,5 @@ def crowd_out(tracks: LiveTracks, own: Array, other: Array, dt: float) -> None:
 def memory(tracks: LiveTracks, parameters: WorldParameters) -> Array:
     """Seconds for which each track may go unseen. What is doubtful is soon forgotten."""
     belief, coast_time = np.clip(2.5 * tracks.existence - 1.25, 0, 1), parameters.max_coast_time
-    remembered = np.maximum(belief * parameters.memory_time, coast_time)
+    remembered = np.maximum(belief * tracks.recognised * parameters.memory_time, coast_time)
     return np.where(tracks.ids > 0, remembered, np.maximum(tracks.existence, 0.2) * coast_time)

@@ -34,13 +34,16 @@ class LiveTracks(Rows):
     """Metres by which it may be farther, since what is measured may only stand before it."""
     confusion: Array
     """The probability that its latest detections were a neighbour's."""
+    trends: Array
+    unrest: Array
+    """Its velocity of late (N, 2), and the mean square by which it has strayed from that."""
     glimpsed: Array
     """Whether the last that was measured of it was a mere part, without a range."""
     hits: Array
     unseen: Array
     """Seconds since a sensor last had it."""
     unrecognised: Array
-    """Seconds since a detector did."""
+    """Seconds since a detector did, or infinity."""
     missed: Array
     """Seconds of `unseen` in which it should have been seen."""
     eyes: Array
@@ -61,16 +64,24 @@ class LiveTracks(Rows):
     moving: Array
     """As in `WorldTracks`: these three stay as they were when it was last seen."""
 
+    @property
+    def recognised(self) -> Array:
+        """Which a detector has ever had."""
+        return np.isfinite(self.unrecognised)
+
     @classmethod
     def tentative(cls, serials: Array, classes: Array, odds: Array) -> "LiveTracks":
         """Tracks that are about to take their first measurement."""
         n = len(serials)
-        zeros = "class_leads scores existence lifts doubts unseen unrecognised missed axes headings"
+        zeros = "class_leads scores existence lifts doubts unseen missed axes headings"
         return cls(
             **{name: np.zeros(n) for name in (*zeros.split(), "heading_stamps")},
             heading_variances=np.zeros(n),
             confusion=np.zeros(n),
+            trends=np.zeros((n, 2)),
+            unrest=np.zeros(n),
             heading_votes=np.zeros(n),
+            unrecognised=np.full(n, np.inf),
             serials=serials,
             ids=np.zeros(n, dtype=np.intp),
             classes=classes.astype(object),

@@ -11,7 +11,7 @@ from vot_tracking.world.model.headings import settle_headings
 from vot_tracking.world.model.hypotheses import Hypotheses
 from vot_tracking.world.model.state import BREADTH, INSET, MOVES, PLACE, TILT, TOP, VELOCITY
 from vot_tracking.world.plane import axes_along, lengths, shortened, units, variances_along
-from vot_tracking.world.tracks import WorldTracks
+from vot_tracking.world.tracks import SETTLED, WorldTracks
 
 RISK = 0.002
 """Assumed: the probability that something a metre away is nearer than its nearest plausible place.
@@ -22,6 +22,11 @@ BOX_ERROR = 0.015
 """Assumed: the least deviation of a 3D box's centre, in its lengths."""
 STROLL = 0.25
 """Assumed: m/s, the least speed that is a course."""
+TREND_TIME, UNREST_TIME = 1.0, 3.0
+"""Assumed: seconds over which a track's velocity, and its straying from that, are averaged."""
+CALM = 0.05
+"""Assumed: the unrest in m²/s² below which a track's trend foretells more than its velocity."""
+
 
 def summarise(tracks: LiveTracks, h: Hypotheses) -> None:
     """Put the moments of their mixtures into the tracks."""
@@ -31,6 +36,15 @@ def summarise(tracks: LiveTracks, h: Hypotheses) -> None:
         tracks.lifts = h.expected(tilts) * lengths(tracks.x[:, PLACE] - tracks.eyes)
         real = np.bincount(h.owners, h.weights * h.shapes.real) / np.bincount(h.owners, h.weights)
         tracks.existence = expit(tracks.odds) * np.maximum(real, ODDITY)
+
+
+def follow_trends(tracks: LiveTracks, dt: float) -> None:
+    """Someone who has lately turned or stopped is likely to do so again."""
+    strays, seen = tracks.x[:, VELOCITY] - tracks.trends, tracks.unseen == 0
+    settled = tracks.hits >= SETTLED / 2
+    tracks.trends += np.where(settled, min(dt / TREND_TIME, 1.0), 1.0)[:, None] * strays
+    changes = np.square(lengths(strays)) - tracks.unrest
+    tracks.unrest += seen * settled * min(dt / UNREST_TIME, 1.0) * changes
 
 
 def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
@@ -51,6 +65,7 @@ def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
     heading_variances = settle_headings(tracks, P[:, VELOCITY, VELOCITY])
     sizes, footprints = _extents(tracks)
     elevations = np.where(measured, tracks.elevations, sizes[:, 2] / 2 + tracks.lifts)
+    courses = velocities + (tracks.trends - velocities) / (1 + tracks.unrest[:, None] / CALM)
     everything = WorldTracks(
         ground=station.ground,
         eye=tracks.eyes[tracks.unrecognised.argmin()].copy() if len(tracks) else station.eye,
@@ -65,10 +80,12 @@ def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:
         headings=tracks.headings,
         heading_variances=heading_variances,
         oriented=tracks.heading_votes > 0,
+        recognised=tracks.recognised,
         hits=tracks.hits,
         unseen=tracks.unseen,
         missed=tracks.missed,
-        courses=velocities * tracks.moving[:, None],
+        courses=courses * tracks.moving[:, None],
+        unrest=tracks.unrest,
         moving=tracks.moving,
         glimpsed=tracks.glimpsed,
         spreads=tracks.spreads,

@@ -14,9 +14,9 @@ from vot_tracking.world.model import motion, reshaping
 from vot_tracking.world.model.hypotheses import Hypotheses
 from vot_tracking.world.model.place_filters import PlaceFilters
 from vot_tracking.world.model.shapes import shapes_for
-from vot_tracking.world.model.sizes import Size, size_of, size_table
+from vot_tracking.world.model.sizes import KNOWN_SIZES, Size, size_of, size_table
 from vot_tracking.world.parameters import WorldParameters
-from vot_tracking.world.report import report, summarise
+from vot_tracking.world.report import follow_trends, report, summarise
 from vot_tracking.world.sensors.observation import PERSISTENCE, Observation
 from vot_tracking.world.tracks import PRESENCE, WorldTracks
 
@@ -47,6 +47,7 @@ class WorldTracker:
         if not self._filters.suit(self.parameters):
             self._filters = PlaceFilters(self.parameters)
         self._filters.step(self.tracks, self._hypotheses, dt)
+        follow_trends(self.tracks, dt)
         return report(self.tracks, self._hypotheses, observation.station)
 
     def _observe(self, observation: Observation, interval: float) -> None:
@@ -55,7 +56,7 @@ class WorldTracker:
         summarise(tracks, hypotheses)
         candidates = association.with_classes(observation, tracks, strict=strict)
         pairs = update.weigh(observation, candidates, hypotheses, self._stamp)
-        chosen, sureness = association.choose(pairs, tracks.odds, observation)
+        chosen, sureness = association.choose(pairs, tracks, observation)
         # Each box is new evidence of a shape. A range sensor meets the same clutter again.
         novelty = 1.0 if observation.recognises else observation.novelty(interval)
         update.correct(hypotheses, pairs, chosen, sureness, novelty)
@@ -83,7 +84,7 @@ class WorldTracker:
         if self._stamp - self._reshaped_at >= reshaping.INTERVAL - TIME_SLACK:
             self._reshaped_at = self._stamp
             reshaping.forget(h, tracks.unrecognised - dt <= PRESENCE, tracks.eyes)
-            h = reshaping.renewed(h, *shapes_for(self._class_sizes(tracks.classes)))
+            h = reshaping.renewed(h, *shapes_for(self._class_sizes(np.arange(len(tracks)))))
         lost = tracks.unseen > np.where(tracks.moving, self.parameters.max_coast_time, PRESENCE)
         motion.predict(h, dt, tracks.unseen - dt <= PRESENCE, lost)
         self._hypotheses = h
@@ -101,31 +102,34 @@ class WorldTracker:
         odds = existence.at_birth(found.evidence[new], explained[new])
         self.tracks = self.tracks.joined(LiveTracks.tentative(serials, found.classes[new], odds))
         self._started += len(new)
+        self.tracks.unrecognised[added] = 0.0 if observation.recognises else np.inf
         self._shape(observation, added, new)
         return np.append(rows, added), np.append(columns, new)
 
     def _shape(self, observation: Observation, rows: Array, columns: Array) -> None:
         """Give tracks the shapes of their classes, fitted to these measurements."""
-        sizes = self._class_sizes(self.tracks.classes[rows])
+        sizes = self._class_sizes(rows)
         self.tracks.sizes[rows] = np.array(sizes)[:, (1, 2, 0)]
         new = update.born(observation, *shapes_for(sizes), columns, self._stamp)
         new.owners = rows[new.owners]
         self._hypotheses = self._hypotheses[~np.isin(self._hypotheses.owners, rows)].merged(new)
 
     def _note(self, observation: Observation, rows: Array, columns: Array, interval: float) -> None:
-        """Keep count for the tracks that were measured. One whose class changes is shaped anew."""
+        """Keep count for the tracks that were measured. One whose size changes is shaped anew."""
         tracks, found = self.tracks, observation.found
         tracks.hits[rows] += (tracks.unseen[rows] > 0) | (tracks.hits[rows] == 0)
         tracks.unseen[rows] = tracks.missed[rows] = tracks.glimpsed[rows] = 0
+        own = rows if observation.recognises else rows[~tracks.recognised[rows]]
+        tracks.eyes[own] = observation.station.eye
         if not observation.recognises:
             return
-        tracks.unrecognised[rows], tracks.eyes[rows] = 0.0, observation.station.eye
-        tracks.scores[rows] = scores = found.scores[columns]
+        sizes = self._class_sizes(rows)
+        tracks.unrecognised[rows], tracks.scores[rows] = 0.0, found.scores[columns]
         names, leads = tracks.classes[rows], tracks.class_leads[rows]
-        vote(names, leads, found.classes[columns], scores * interval)
-        changed = (names != tracks.classes[rows]) & np.isnan(tracks.elevations[rows])
+        vote(names, leads, found.classes[columns], found.scores[columns] * interval)
         tracks.classes[rows], tracks.class_leads[rows] = names, leads
-        if np.count_nonzero(changed):
+        changed = np.not_equal(sizes, self._class_sizes(rows)).reshape(-1, 4).any(axis=1)
+        if np.count_nonzero(changed := changed & np.isnan(tracks.elevations[rows])):
             self._shape(observation, rows[changed], columns[changed])
 
     def _miss(self, observation: Observation, measured: Array, interval: float) -> None:
@@ -141,5 +145,7 @@ class WorldTracker:
         if np.count_nonzero(~alive):
             self.tracks, self._hypotheses = self.tracks[alive], self._hypotheses.kept(alive)
 
-    def _class_sizes(self, classes: Array) -> list[Size]:
-        return [size_of(self._sizes, name) for name in classes]
+    def _class_sizes(self, rows: Array) -> list[Size]:
+        """Legs are taken for a person's until a detector has seen them."""
+        named = zip(self.tracks.classes[rows], self.tracks.recognised[rows], strict=True)
+        return [size_of(self._sizes, name) if had else KNOWN_SIZES["person"] for name, had in named]

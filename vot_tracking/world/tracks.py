@@ -36,6 +36,8 @@ class WorldTracks:
     heading_variances: Array
     oriented: Array
     """(N,): whether the heading was measured."""
+    recognised: Array
+    """(N,): whether a detector has ever had it. If not, it is legs that walk."""
     hits: Array
     """(N,): in how many steps it was measured."""
     unseen: Array
@@ -43,7 +45,9 @@ class WorldTracks:
     missed: Array
     """(N,) seconds of those in which its place was in plain view."""
     courses: Array
-    """(N, 2): the velocity where it is clear, and 0 where it may be noise."""
+    """(N, 2): the velocity to expect where it is clear, and 0 where it may be noise."""
+    unrest: Array
+    """(N,): the mean square by which its velocity has lately strayed from its trend."""
     moving: Array
     """(N,): whether it was clearly on its way when it was last measured."""
     glimpsed: Array
@@ -61,6 +65,10 @@ class WorldTracks:
         """A copy of those with an id, with the others as `tentative`."""
         tentative = self._rows((self.ids == 0).nonzero()[0]) if 0 in self.ids else None
         return self._rows(self.ids.nonzero()[0], tentative)
+
+    def selected(self, wanted: Array) -> "WorldTracks":
+        """A copy of those in a mask, without the tentative ones."""
+        return self._rows(wanted.nonzero()[0])
 
     def _rows(self, rows: Array, tentative: "WorldTracks | None" = None) -> "WorldTracks":
         shared = ("ground", "eye", "tentative")

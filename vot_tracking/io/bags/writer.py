@@ -19,7 +19,11 @@ VERSION: Final = 8
 
 
 def _is_recorded(topic: str) -> bool:
-    return posixpath.basename(topic) in TOPICS and topic != "overhead"
+    return bool(_kind(topic)) and topic != "overhead"
+
+
+def _kind(topic: str) -> str:
+    return TOPICS.get(topic) or TOPICS["tracks"] * (posixpath.basename(topic) == "tracks")
 
 
 class BagWriter(Writer):
@@ -33,7 +37,7 @@ class BagWriter(Writer):
         )
         self._writer.open()
         self._factory = BagFactory()
-        self._builder = TopicBuilder(self._factory, options.obstacles)
+        self._builder = TopicBuilder(self._factory, options.obstacles, options.target)
         self._connections: dict[str, Any] = {}
         self._period = round(1e9 / options.rate)
         self._time, self._offset = -1, 0
@@ -51,7 +55,7 @@ class BagWriter(Writer):
         types = ros2_types()
         number = self._count(frame, result)
         for topic, message in self._builder.messages(result, headers, number, _is_recorded):
-            kind = TOPICS[posixpath.basename(topic)]
+            kind = _kind(topic)
             if topic not in self._connections:
                 self._connections[topic] = self._writer.add_connection(
                     f"/{topic}", kind, typestore=types

@@ -35,18 +35,22 @@ class FreeSpace:
 
     def is_empty(self, places: Array, radii: Array | float) -> Array:
         """Whether the latest scan has passed these discs."""
-        return self._passes(places, radii, 1) > 0
+        return self._passes(places, radii, np.array([0])) > 0
 
     def was_empty(self, places: Array, radius: float) -> Array:
         """Whether earlier ones did. One may have lost an echo."""
-        return self._passes(places, radius, KEPT) > 1
+        return self._passes(places, radius, np.arange(KEPT)) > 1
 
-    def _passes(self, places: Array, radii: Array | float, scans: int) -> Array:
-        offsets = places - self._eyes[:scans, None]
+    def was_just_empty(self, places: Array, radius: float) -> Array:
+        """Whether two of the last three did. What is thin flickers, but is seldom lost so often."""
+        return self._passes(places, radius, 1 + (self._count - np.arange(1, 4)) % (KEPT - 1)) > 1
+
+    def _passes(self, places: Array, radii: Array | float, scans: Array) -> Array:
+        offsets = places - self._eyes[scans, None]
         distances = lengths(offsets)
         wanted = np.arctan2(radii, distances) * SECTORS / (2 * np.pi)
         spans = SPANS[:-1].searchsorted(wanted)
-        free = self._ranges[np.arange(scans)[:, None], spans, _sectors(offsets)]
+        free = self._ranges[scans[:, None], spans, _sectors(offsets)]
         return (free > distances + radii).sum(axis=0)
 
 

@@ -15,6 +15,7 @@ THIN, LEG, BODY, STRIDE = 0.075, 0.25, 0.8, 0.7
 KINDS = np.array([(0.01, 0.04, 0.03), (0.1, 0.12, 0.05), (0.05, 0.06, 0.05), (2.0, 0.12, 0.05)])
 """Assumed, for a pair, a leg, a body and a rod: how many there are to a m² that are nobody's, and
 the deviations between their middle and their person's that change and that last."""
+PAIR, SINGLE, TRUNK, ROD = range(4)
 
 
 @dataclass
@@ -51,7 +52,7 @@ def figures(points: Array, ranges: Array, eye: Array, spacing: float, delays: Ar
     behind = shadowed(starts, starts - 1) & shadowed(ends, (ends + 1) % max(len(points), 1))
     # The beams meet the near face of something round.
     centres = middles + units(middles - eye) * np.minimum(0.35 * widths, 0.1)[:, None]
-    kinds = np.where(widths + pitches / 2 < THIN, 3, np.where(widths > LEG, 2, 1))
+    kinds = np.where(widths + pitches / 2 < THIN, ROD, np.where(widths > LEG, TRUNK, SINGLE))
     return _paired(
         Figures(centres, widths, kinds, delays[order][starts])[(widths <= BODY) & ~behind]
     )
@@ -59,15 +60,16 @@ def figures(points: Array, ranges: Array, eye: Array, spacing: float, delays: Ar
 
 def _paired(parts: Figures) -> Figures:
     """Two legs that are each other's nearest become a pair. Two rods are as good as one leg."""
-    legs = (parts.kinds != 2).nonzero()[0]
+    legs = (parts.kinds != TRUNK).nonzero()[0]
     if len(legs) < 2:
         return parts
     # A leg would rather have a leg than a rod.
-    points = np.column_stack((parts.centres[legs], LEG * (parts.kinds[legs] == 3)))
+    points = np.column_stack((parts.centres[legs], LEG * (parts.kinds[legs] == ROD)))
     gaps, nearest = (found[:, 1] for found in KDTree(points).query(points, 2))
     own = np.arange(len(legs))
     mutual = (nearest[nearest] == own) & (own < nearest) & (gaps <= STRIDE)
     first, second = legs[mutual], legs[nearest[mutual]]
     parts.centres[first] = (parts.centres[first] + parts.centres[second]) / 2
-    parts.kinds[first] = np.minimum(parts.kinds[first], parts.kinds[second]) == 3
+    rods = (parts.kinds[first] == ROD) & (parts.kinds[second] == ROD)
+    parts.kinds[first] = np.where(rods, SINGLE, PAIR)
     return parts[~np.isin(np.arange(len(parts)), second)]

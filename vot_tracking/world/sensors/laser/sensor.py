@@ -1,22 +1,24 @@
-"""A 2D laser as a sensor of the world tracker. It knows how far but not what, and starts none."""
+"""A 2D laser as a sensor of the world tracker. It knows how far but not what."""
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from vot_tracking.arrays import Array
+from vot_tracking.arrays import Array, row_sums
 from vot_tracking.geometry.readings import Scan
 from vot_tracking.geometry.view import Station
 from vot_tracking.tracking.ids import Ids
 from vot_tracking.world.existence import CERTAIN
 from vot_tracking.world.live_tracks import LiveTracks
 from vot_tracking.world.model.fit import Residual
+from vot_tracking.world.model.motion import SLOW
 from vot_tracking.world.model.shapes import Shapes
-from vot_tracking.world.model.state import OFFSET, PLACE
+from vot_tracking.world.model.state import OFFSET, PLACE, VELOCITY
 from vot_tracking.world.parameters import WorldParameters
 from vot_tracking.world.plane import lengths, units
 from vot_tracking.world.sensors.laser.free_space import FreeSpace
-from vot_tracking.world.sensors.laser.legs import KINDS, LEG, STRIDE, Figures, figures
+from vot_tracking.world.sensors.laser.legs import KINDS, LEG, ROD, STRIDE, Figures, figures
 from vot_tracking.world.sensors.observation import (
+    PERSISTENCE,
     Candidates,
     Measurements,
     Observation,
@@ -38,14 +40,18 @@ WALKING = 1.7
 LOAD = 1.5
 """Assumed: what is wider than a leg may be a cart or a case. For each metre of that, the
 deviation between it and its person grows by so many."""
+NEAR = 6.0
+"""Assumed: metres within which a leg has enough beams to start a track."""
+STRIDING = 4.0
+"""Assumed: the log odds a second that legs gain by walking."""
 
 
 class LaserSensor:
     """What lasts from scan to scan."""
 
-    def __init__(self, _ids: Ids) -> None:
+    def __init__(self, ids: Ids) -> None:
         """Start with nothing seen."""
-        self.free_space = FreeSpace()
+        self.ids, self.free_space = ids, FreeSpace()
         self.stands: dict[int, Array] = {}
         """For each track that it has measured: where that was known to stand, or else infinity."""
         self._previous: tuple[float, Station] | None = None
@@ -63,6 +69,7 @@ class LaserSensor:
             turn = Rotation.from_matrix(station.pose.rotation @ before.rotation.T).as_rotvec()
             beams = Rotation.from_rotvec(shares * turn).apply(beams)
             origins += shares * (station.pose.translation - before.translation)
+        interval = min(stamp - self._previous[0], PERSISTENCE) if self._previous else 0.0
         self._previous = stamp, station
         self.free_space.add(station.eye, beams, scan.ranges, stamp)
         hit = np.isfinite(scan.ranges).nonzero()[0]
@@ -71,18 +78,22 @@ class LaserSensor:
         above = (heights > FLOOR) | (beams[hit] @ station.ground.up > -1e-3)
         spacing, hit = float(np.ptp(scan.angles)) / (len(scan.angles) - 1), hit[above]
         found = figures(points[above, :2], scan.ranges[hit], station.eye, spacing, delays[hit])
-        return LaserObservation(self, station, stamp, found)
+        return LaserObservation(self, station, stamp, found, interval)
 
 
 class LaserObservation(Observation):
     """One scan's figures."""
 
-    def __init__(self, sensor: LaserSensor, station: Station, stamp: float, found: Figures) -> None:
+    def __init__(
+        self, sensor: LaserSensor, station: Station, stamp: float, found: Figures, interval: float
+    ) -> None:
         """A figure that has come where the floor was empty is no furniture."""
-        self._sensor, self._figures = sensor, found
+        self._sensor, self._figures, self._interval = sensor, found, interval
         self._arrived = sensor.free_space.was_empty(found.centres, LEG / 2)
         clutter = KINDS[found.kinds, 0] * np.where(self._arrived, 1.0, FURNITURE)
-        super().__init__(station, stamp, Measurements.plain(clutter))
+        super().__init__(station, stamp, Measurements.plain(clutter, -1.0))
+        near = (found.kinds != ROD) & (lengths(found.centres - station.eye) <= NEAR)
+        self.found.starts = near & sensor.free_space.was_just_empty(found.centres, LEG / 2)
         self.found.delays = found.delays
 
     def candidates(self, tracks: LiveTracks) -> Candidates:
@@ -92,9 +103,16 @@ class LaserObservation(Observation):
         stands = [self._sensor.stands.get(serial, nowhere) for serial in tracks.serials.tolist()]
         stays = lengths(np.reshape(stands, (-1, 2))[rows] - self._figures.centres[columns]) <= LEG
         follows = self._arrived[columns] & (tracks.unseen[rows] <= GRIP)
-        follows &= tracks.odds[rows] >= CERTAIN / 2
+        follows &= (tracks.odds[rows] >= CERTAIN / 2) | ~tracks.recognised[rows]
         possible = stays | follows | (tracks.unrecognised[rows] <= PRESENCE)
-        return Candidates(rows[possible], columns[possible])
+        rows, columns = rows[possible], columns[possible]
+        beside = lengths(tracks.x[rows, PLACE] - self._figures.centres[columns]) < STRIDE
+        self.found.starts[columns[beside]] = False
+        return Candidates(rows, columns)
+
+    def guess(self, shapes: Shapes, columns: Array) -> Array:  # noqa: ARG002
+        """The figure's place."""
+        return self._figures.centres[columns]
 
     def residuals(self, x: Array, shapes: Shapes, columns: Array) -> list[Residual]:
         """The figure's place."""
@@ -132,3 +150,17 @@ class LaserObservation(Observation):
         still = ~tracks.moving[rows] & (tracks.odds[rows] >= CERTAIN / 2)
         places = np.where(still[:, None], self._figures.centres[columns], np.inf)
         stands.update(zip(tracks.serials[rows[known]].tolist(), places[known], strict=True))
+        self._judge_legs(tracks, rows[~tracks.recognised[rows]])
+
+    def _judge_legs(self, tracks: LiveTracks, rows: Array) -> None:
+        """Legs are somebody's while they walk. What stands, a costmap has from the laser itself.
+
+        A glint on glass keeps abreast of the robot, so at first only a way to or from it counts.
+        """
+        sights, named = units(tracks.x[rows, PLACE] - self.station.eye), tracks.ids[rows] > 0
+        closing = np.abs(row_sums(tracks.x[rows, VELOCITY] * sights)) >= SLOW
+        walks = tracks.moving[rows] & (named | closing)
+        odds = tracks.odds[rows] + STRIDING * self._interval * np.where(walks, 1.0, -0.5)
+        tracks.odds[rows] = np.minimum(odds, CERTAIN / 2)
+        ready = rows[~named & (odds >= CERTAIN / 4)]
+        tracks.ids[ready] = self._sensor.ids.take(len(ready))

@@ -1,0 +1,1 @@
+"""A simulated robot among people under real Nav2, with the tracker and with its laser alone."""

@@ -1,0 +1,1 @@
+"""Joining our settings to a user's Nav2 parameters."""

@@ -1,0 +1,126 @@
+"""Adding the tracker to a user's Nav2 parameters. A value of theirs is at most raised."""
+
+import posixpath
+from typing import Any
+
+from vot_tracking.errors import InputError
+from vot_tracking.nav2 import settings
+from vot_tracking.nav2.document import Document
+from vot_tracking.nav2.sections import PARAMETERS, Section, robot_radius, section
+from vot_tracking.nav2.settings import GLOBAL_LAYER, LOCAL_LAYER, SOURCE
+
+MARGIN = 0.02
+"""Metres between the robot's outline and the nearest new mark."""
+PLACEHOLDER = "<robot_namespace>"
+"""Nav2's launch files put the robot's namespace in its place, up to Jazzy."""
+
+
+class Joiner:
+    """Edits a document, and keeps what it has changed and what the user should know."""
+
+    def __init__(self, document: Document, distro: str, namespace: str) -> None:
+        """Without a `namespace`, that of the file's local costmap is taken."""
+        self._document, self._distro = document, distro
+        self.changes: list[str] = []
+        self.advice: list[str] = []
+        local = section(document, "local_costmap", namespace)
+        if local is None:
+            where = f" in the namespace {namespace!r}" * bool(namespace)
+            raise InputError(f"there is no local_costmap{where}; are these Nav2's parameters?")
+        self._local, self._namespace = local, namespace or local.namespace
+
+    def join(self) -> None:
+        """Do all that is not done yet."""
+        local = self._local
+        self._add_layer(local, LOCAL_LAYER, "obstacles")
+        for side in ("width", "height") * bool(local.get("rolling_window")):
+            self._raise(local, side, settings.LOCAL_SIDE, local.number(side, 5))
+        self._join_planner()
+        self._join_monitor()
+        radius = round(robot_radius(local) + MARGIN, 3)
+        tracker = self._find_or_add("tracker_node", {"obstacles": {"robot_radius": radius}})
+        self._raise(tracker, "obstacles.robot_radius", radius)
+
+    def _join_planner(self) -> None:
+        costmap = section(self._document, "global_costmap", self._namespace)
+        if costmap is None:
+            self.advice.append("There is no global_costmap here, so no plan goes round a person.")
+        elif self._distro == "humble" and costmap.get("track_unknown_space"):
+            self.advice.append(
+                "global_costmap is left alone: on Humble our layer would free unknown space. With "
+                "track_unknown_space false, plans also go round those whom the laser misses."
+            )
+        else:
+            plugins = costmap.names("plugins")
+            if LOCAL_LAYER in plugins and GLOBAL_LAYER not in plugins:
+                keys = (*costmap.keys, "plugins")
+                self._document.replace(keys, plugins.index(LOCAL_LAYER), GLOBAL_LAYER)
+                self.changes.append(f"global_costmap: {GLOBAL_LAYER} replaces {LOCAL_LAYER}")
+            self._add_layer(costmap, GLOBAL_LAYER, "standing")
+
+    def _add_layer(self, costmap: Section, name: str, topic: str) -> None:
+        plugins = costmap.names("plugins")
+        kinds = [str(costmap.get(f"{plugin}.plugin")) for plugin in plugins]
+        inflations = [index for index, kind in enumerate(kinds) if "Inflation" in kind]
+        self._list(costmap, "plugins", name, max(inflations, default=len(plugins)))
+        if len(set(plugins) - {name}) == len(inflations):
+            self.advice.append(f"{costmap.node} lists no layer for a laser; was that lost?")
+        unknown = costmap.get("track_unknown_space")
+        if unknown and self._distro == "humble":
+            self.advice.append(f"On Humble, {name} frees unknown space in {costmap.node}.")
+        method = settings.KEEP_UNKNOWN if unknown and self._distro != "humble" else settings.MAXIMUM
+        base = costmap.get("robot_base_frame", "base_link")
+        self._add(costmap, name, settings.layer(self._costmap_topic(topic), base, method))
+        self._raise(costmap, f"{name}.combination_method", method)
+
+    def _join_monitor(self) -> None:
+        local, humble = self._local, self._distro == "humble"
+        frames = local.get("robot_base_frame", "base_link"), local.get("global_frame", "odom")
+        monitor = self._find_or_add("collision_monitor", settings.monitor(*frames, humble=humble))
+        sources = monitor.names("observation_sources")
+        if sources == [SOURCE] and monitor.get("scan"):
+            self.advice.append("collision_monitor does not list its source scan; was that lost?")
+        self._list(monitor, "observation_sources", SOURCE, len(sources))
+        self._add(monitor, SOURCE, settings.monitor_source("obstacles"))
+        if humble and monitor.get("cmd_vel_in_topic") == settings.UNCHECKED:
+            self.advice.append(
+                "Humble's launch files start no collision monitor. Start Nav2 with "
+                "`ros2 launch vot_tracking nav2_humble.launch.py params_file:=FILE`, which does."
+            )
+
+    def _costmap_topic(self, name: str) -> str:
+        """Before Kilted, a costmap takes a relative topic to lie below its own name."""
+        if not self._namespace and PLACEHOLDER in self._document.text:
+            return f"{PLACEHOLDER}/{name}"
+        if not self._namespace and self._distro == "kilted":
+            return name
+        return posixpath.join("/", self._namespace, name)
+
+    def _find_or_add(self, node: str, values: dict[str, Any]) -> Section:
+        """A new section lies in the namespace of the file's own, or in any."""
+        if found := section(self._document, node, self._namespace):
+            return found
+        namespace = self._local.namespace or "**" * (
+            node == "tracker_node" or "*" in "".join(self._local.keys)
+        )
+        key = f"/{namespace}/{node}" if namespace else node
+        self._document.put((key,), {PARAMETERS: values})
+        self.changes.append(f"{node}: added, with {', '.join(values)}")
+        return Section(self._document, (key, PARAMETERS), node, self._local.namespace)
+
+    def _list(self, node: Section, key: str, name: str, index: int) -> None:
+        if name not in node.names(key):
+            self._document.insert((*node.keys, key), index, name)
+            self.changes.append(f"{node.node}: {key} is now {', '.join(node.names(key))}")
+
+    def _add(self, node: Section, name: str, values: dict[str, Any]) -> None:
+        if node.get(name) is None:
+            self._document.put((*node.keys, name), values)
+            self.changes.append(f"{node.node}: added {name}")
+
+    def _raise(self, node: Section, name: str, least: float, default: float = 0) -> None:
+        if (old := node.number(name, default)) < least:
+            group = name.partition(".")[0]
+            keys = name.split(".") if isinstance(node.get(group), dict) else [name]
+            self._document.put((*node.keys, *keys), least)
+            self.changes.append(f"{node.node}: {name} raised from {old} to {least}")
