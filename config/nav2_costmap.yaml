@@ -1,5 +1,5 @@
 # Costmap layers for the tracker. `vot-tracking nav2` adds them. By hand, merge this file into your
-# Nav2 parameters, and put each layer into its costmap's plugins, before the inflation layer:
+# Nav2 parameters, and put tracked_obstacles into both costmaps' plugins, before the inflation layer:
 #
 #     plugins: ["voxel_layer", "tracked_obstacles", "inflation_layer"]
 #
@@ -43,7 +43,7 @@ local_costmap:
 global_costmap:
   global_costmap:
     ros__parameters:
-      tracked_standing:
+      tracked_obstacles:
         plugin: "nav2_costmap_2d::ObstacleLayer"
         enabled: true
         # 2 leaves unknown space unknown. Humble lacks it, and then ignores the layer.
@@ -59,7 +59,7 @@ global_costmap:
           clearing: false
           min_obstacle_height: -100.0
           max_obstacle_height: 100.0
-          obstacle_max_range: 7.0
+          obstacle_max_range: 15.0
         tracked_clearing:
           topic: /standing_clearing
           data_type: PointCloud2
@@ -68,4 +68,4 @@ global_costmap:
           clearing: true
           min_obstacle_height: -100.0
           max_obstacle_height: 100.0
-          raytrace_max_range: 10.0
+          raytrace_max_range: 25.0

@@ -60,8 +60,9 @@ def across(degrees: float) -> Callable[[Generator], Scene]:
     def make(random: Generator) -> Scene:
         angle, reach = np.radians(degrees) * random.choice((1, -1)), 4.5
         way = reach * np.array([np.cos(angle), np.sin(angle)])
-        cue = 4 - reach * ROBOT_PACE / PACE + random.uniform(-0.15, 0.15)
-        return Scene(room(10), [Walker((4, 0) + way, [(4, 0) - way], cue=cue)])
+        meeting = np.array([4.0, 0.0])
+        cue = meeting[0] - reach * ROBOT_PACE / PACE + random.uniform(-0.15, 0.15)
+        return Scene(room(10), [Walker(meeting + way, [meeting - way], cue=cue)])
 
     return make
 

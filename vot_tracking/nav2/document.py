@@ -57,12 +57,6 @@ class Document:
             at = at if node.flow_style else self.text.index("\n", at)
         self._splice(keys, at, at, new, expected)
 
-    def replace(self, keys: Keys, index: int, name: str) -> None:
-        """Change one name in a list."""
-        expected, item = copy.deepcopy(self.data), self._node(keys).value[index]
-        reduce(getitem, keys, expected)[index] = name
-        self._splice(keys, item.start_mark.index, item.end_mark.index, json.dumps(name), expected)
-
     def _node(self, keys: Keys) -> Any:
         node: Any = yaml.compose(self.text, yaml.SafeLoader)
         for key in keys:

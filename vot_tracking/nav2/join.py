@@ -7,7 +7,7 @@ from vot_tracking.errors import InputError
 from vot_tracking.nav2 import settings
 from vot_tracking.nav2.document import Document
 from vot_tracking.nav2.sections import PARAMETERS, Section, robot_radius, section
-from vot_tracking.nav2.settings import GLOBAL_LAYER, LOCAL_LAYER, SOURCE
+from vot_tracking.nav2.settings import LAYER, SOURCE
 
 MARGIN = 0.02
 """Metres between the robot's outline and the nearest new mark."""
@@ -32,13 +32,14 @@ class Joiner:
     def join(self) -> None:
         """Do all that is not done yet."""
         local = self._local
-        self._add_layer(local, LOCAL_LAYER, "obstacles")
+        self._add_layer(local, "obstacles")
         for side in ("width", "height") * bool(local.get("rolling_window")):
             self._raise(local, side, settings.LOCAL_SIDE, local.number(side, 5))
         self._join_planner()
         self._join_monitor()
         radius = round(robot_radius(local) + MARGIN, 3)
-        tracker = self._find_or_add("tracker_node", {"obstacles": {"robot_radius": radius}})
+        values = {"obstacles": {"robot_radius": radius}}
+        tracker = self._find_or_add("tracker_node", values, f", with a robot_radius of {radius}")
         self._raise(tracker, "obstacles.robot_radius", radius)
 
     def _join_planner(self) -> None:
@@ -51,27 +52,32 @@ class Joiner:
                 "track_unknown_space false, plans also go round those whom the laser misses."
             )
         else:
-            plugins = costmap.names("plugins")
-            if LOCAL_LAYER in plugins and GLOBAL_LAYER not in plugins:
-                keys = (*costmap.keys, "plugins")
-                self._document.replace(keys, plugins.index(LOCAL_LAYER), GLOBAL_LAYER)
-                self.changes.append(f"global_costmap: {GLOBAL_LAYER} replaces {LOCAL_LAYER}")
-            self._add_layer(costmap, GLOBAL_LAYER, "standing")
+            self._add_layer(costmap, "standing")
+            self._repoint(costmap, SOURCE)
+            self._repoint(costmap, f"{SOURCE}_clearing")
 
-    def _add_layer(self, costmap: Section, name: str, topic: str) -> None:
+    def _repoint(self, costmap: Section, source: str) -> None:
+        """A global layer that reads `obstacles` keeps ghosts when `map` jumps."""
+        folder, name = posixpath.split(str(costmap.get(f"{LAYER}.{source}.topic")))
+        if name.startswith("obstacles"):
+            topic = posixpath.join(folder, name.replace("obstacles", "standing"))
+            self._document.put((*costmap.keys, LAYER, source, "topic"), topic)
+            self.changes.append(f"{costmap.node}: {LAYER} now reads {topic}")
+
+    def _add_layer(self, costmap: Section, topic: str) -> None:
         plugins = costmap.names("plugins")
         kinds = [str(costmap.get(f"{plugin}.plugin")) for plugin in plugins]
         inflations = [index for index, kind in enumerate(kinds) if "Inflation" in kind]
-        self._list(costmap, "plugins", name, max(inflations, default=len(plugins)))
-        if len(set(plugins) - {name}) == len(inflations):
+        self._list(costmap, "plugins", LAYER, max(inflations, default=len(plugins)))
+        if len(set(plugins) - {LAYER}) == len(inflations):
             self.advice.append(f"{costmap.node} lists no layer for a laser; was that lost?")
         unknown = costmap.get("track_unknown_space")
         if unknown and self._distro == "humble":
-            self.advice.append(f"On Humble, {name} frees unknown space in {costmap.node}.")
+            self.advice.append(f"On Humble, {LAYER} frees unknown space in {costmap.node}.")
         method = settings.KEEP_UNKNOWN if unknown and self._distro != "humble" else settings.MAXIMUM
         base = costmap.get("robot_base_frame", "base_link")
-        self._add(costmap, name, settings.layer(self._costmap_topic(topic), base, method))
-        self._raise(costmap, f"{name}.combination_method", method)
+        self._add(costmap, LAYER, settings.layer(self._costmap_topic(topic), base, method))
+        self._raise(costmap, f"{LAYER}.combination_method", method)
 
     def _join_monitor(self) -> None:
         local, humble = self._local, self._distro == "humble"
@@ -96,7 +102,7 @@ class Joiner:
             return name
         return posixpath.join("/", self._namespace, name)
 
-    def _find_or_add(self, node: str, values: dict[str, Any]) -> Section:
+    def _find_or_add(self, node: str, values: dict[str, Any], note: str = "") -> Section:
         """A new section lies in the namespace of the file's own, or in any."""
         if found := section(self._document, node, self._namespace):
             return found
@@ -105,7 +111,7 @@ class Joiner:
         )
         key = f"/{namespace}/{node}" if namespace else node
         self._document.put((key,), {PARAMETERS: values})
-        self.changes.append(f"{node}: added, with {', '.join(values)}")
+        self.changes.append(f"{node}: added{note}")
         return Section(self._document, (key, PARAMETERS), node, self._local.namespace)
 
     def _list(self, node: Section, key: str, name: str, index: int) -> None:

@@ -2,9 +2,7 @@
 
 from typing import Any
 
-from vot_tracking.navigation.standing import CLEARING_RANGE, MARKING_RANGE
-
-LOCAL_LAYER, GLOBAL_LAYER, SOURCE = "tracked_obstacles", "tracked_standing", "tracked"
+LAYER, SOURCE = "tracked_obstacles", "tracked"
 LOCAL_SIDE = 6
 """Metres. Nav2's stock 3 end where a walker is a second away."""
 MAXIMUM, KEEP_UNKNOWN = 1, 2
@@ -19,11 +17,6 @@ def layer(topic: str, base_frame: str, method: int) -> dict[str, Any]:
     source = {"data_type": "PointCloud2", "sensor_frame": base_frame} | _ANY_HEIGHT
     marking = {"marking": True, "clearing": False, "obstacle_max_range": 15.0}
     clearing = {"marking": False, "clearing": True, "raytrace_max_range": 25.0}
-    if topic.endswith("standing"):
-        marking["obstacle_max_range"], clearing["raytrace_max_range"] = (
-            MARKING_RANGE,
-            CLEARING_RANGE,
-        )
     return {
         "plugin": "nav2_costmap_2d::ObstacleLayer",
         "enabled": True,
