@@ -52,7 +52,7 @@ global_costmap:
         max_obstacle_height: 100.0
         observation_sources: tracked tracked_clearing
         tracked:
-          topic: /standing
+          topic: /obstacles_global
           data_type: PointCloud2
           sensor_frame: base_link
           marking: true
@@ -61,7 +61,7 @@ global_costmap:
           max_obstacle_height: 100.0
           obstacle_max_range: 15.0
         tracked_clearing:
-          topic: /standing_clearing
+          topic: /obstacles_global_clearing
           data_type: PointCloud2
           sensor_frame: base_link
           marking: false

@@ -5,4 +5,5 @@
     onnx.classes: people, animals, vehicles
     target.class_name: person
     target.when_lost: wait
+    obstacles.horizon: 0.6
     view_from_above: true

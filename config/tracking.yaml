@@ -133,7 +133,7 @@
     target.class_name: ""
     # Once the followed track has ended: take the nearest, or wait until target.id is set.
     target.when_lost: "nearest"
-    # The robot drives to the target, so standing leaves it out.
+    # The robot drives to it, so obstacles_global omits it.
     target.followed: false
     # A TF frame to publish at the target; empty for none.
     target.frame: ""

@@ -23,7 +23,7 @@ from vot_tracking.messages.factory import make_header
 from vot_tracking.messages.world import set_pose
 from vot_tracking.ros.factory import FACTORY
 from vot_tracking.ros.inlet import Delivery
-from vot_tracking.ros.processes import isolate_dds
+from vot_tracking.ros.processes import isolate_dds, stop_nodes
 
 TIME_LIMIT, PATIENCE = 45.0, 40.0
 """Seconds for a drive, and for anything to start."""
@@ -115,9 +115,9 @@ def drive(trial: Trial, folder: Path, domain: int) -> Drive:
         driver.wait("goal", lambda: robot.trace)
         driver.spin(lambda: driver.status >= GoalStatus.STATUS_SUCCEEDED or caught_up(), TIME_LIMIT)
     finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+        # A process that is killed leaves its shared memory behind.
+        stop_nodes(processes, patience=3)
+        robot.destroy_node()
         rclpy.shutdown()
     reached = caught_up() if scene.follow else driver.status == GoalStatus.STATUS_SUCCEEDED
     times, poses, speeds, people, marks = zip(*robot.trace, strict=True)

@@ -13,8 +13,8 @@ from vot_tracking.messages.factory import MessageFactory, make_header
 from vot_tracking.messages.world import target_message, target_transform
 from vot_tracking.navigation.obstacles import ObstacleGrid
 from vot_tracking.navigation.parameters import ObstacleParameters, TargetParameters
+from vot_tracking.navigation.planning import clearing_ring, planning_marks
 from vot_tracking.navigation.speed import Governor
-from vot_tracking.navigation.standing import clearing_ring, standing_marks
 from vot_tracking.navigation.target import LOST
 from vot_tracking.stage import Result
 from vot_tracking.world.tracks import WorldTracks
@@ -25,8 +25,8 @@ FAR = 10_000.0
 """Metres from the origin at which float32 steps by a millimetre."""
 PLANNER_INTERVAL = 0.2
 """Seconds between the clouds for the global costmap, which is updated far less often."""
-SPEED_STEP, REPEAT = 0.05, 1.0
-"""A limit is sent when it changes by a step of so many m/s, and again after so many seconds."""
+SPEED_STEP, REPEAT = 10.0, 1.0
+"""A limit is sent when it changes by a step of so many per cent, and again after so many seconds."""
 
 Wanted = Callable[[str], bool]
 Messages = Iterator[tuple[str, Any]]
@@ -65,12 +65,12 @@ class NavigationBuilder:
             yield from self._speed_limit(header, world, stamp, followed)
         if not 0 <= stamp - self._planned < PLANNER_INTERVAL:
             self._planned = stamp
-            if wanted("standing"):
-                marks = standing_marks(world, self.obstacles, followed)
-                yield "standing", self._cloud(header, marks, world.ground)
-            if wanted("standing_clearing"):
+            if wanted("obstacles_global"):
+                marks = planning_marks(world, self.obstacles, followed)
+                yield "obstacles_global", self._cloud(header, marks, world.ground)
+            if wanted("obstacles_global_clearing"):
                 ring = clearing_ring(world, self.obstacles)
-                yield "standing_clearing", self._cloud(header, ring, world.ground)
+                yield "obstacles_global_clearing", self._cloud(header, ring, world.ground)
 
     def for_following(self, result: Result, header: Any, wanted: Wanted) -> Messages:
         """A follower takes a fresh stamp for a sighting, so one who is lost keeps the last."""
@@ -89,13 +89,13 @@ class NavigationBuilder:
     def _speed_limit(
         self, header: Any, world: WorldTracks, stamp: float, followed: int
     ) -> Messages:
-        limit = self._governor.limit(world, stamp, self.obstacles.robot_radius, followed)
-        applies = limit < math.inf and self.obstacles.limit_speed
-        limit = max(round(limit / SPEED_STEP), 1) * SPEED_STEP if applies else 0.0
+        share = self._governor.limit(world, stamp, self.obstacles.robot_radius, followed)
+        limit = max(round(100 * share / SPEED_STEP), 1) * SPEED_STEP
+        limit = limit if limit < 100 and self.obstacles.limit_speed else 0.0
         if limit != self._limit or not 0 <= stamp - self._limited < REPEAT:
             self._limit, self._limited = limit, stamp
             message = self._factory.new(SPEED_LIMIT)
-            message.header, message.speed_limit = header, limit
+            message.header, message.percentage, message.speed_limit = header, True, limit
             yield "speed_limit", message
 
     def _cloud(self, header: Any, points: Array, ground: Ground) -> Any:

@@ -35,6 +35,10 @@ class Joiner:
         self._add_layer(local, "obstacles")
         for side in ("width", "height") * bool(local.get("rolling_window")):
             self._raise(local, side, settings.LOCAL_SIDE, local.number(side, 5))
+        controller = section(self._document, "controller_server", self._namespace)
+        # With -1 it waits for ever.
+        if controller and controller.get("failure_tolerance") != -1:
+            self._raise(controller, "failure_tolerance", settings.PATIENCE)
         self._join_planner()
         self._join_monitor()
         radius = round(robot_radius(local) + MARGIN, 3)
@@ -52,15 +56,15 @@ class Joiner:
                 "track_unknown_space false, plans also go round those whom the laser misses."
             )
         else:
-            self._add_layer(costmap, "standing")
+            self._add_layer(costmap, "obstacles_global")
             self._repoint(costmap, SOURCE)
             self._repoint(costmap, f"{SOURCE}_clearing")
 
     def _repoint(self, costmap: Section, source: str) -> None:
         """A global layer that reads `obstacles` keeps ghosts when `map` jumps."""
         folder, name = posixpath.split(str(costmap.get(f"{LAYER}.{source}.topic")))
-        if name.startswith("obstacles"):
-            topic = posixpath.join(folder, name.replace("obstacles", "standing"))
+        if name in ("obstacles", "obstacles_clearing"):
+            topic = posixpath.join(folder, name.replace("obstacles", "obstacles_global"))
             self._document.put((*costmap.keys, LAYER, source, "topic"), topic)
             self.changes.append(f"{costmap.node}: {LAYER} now reads {topic}")
 

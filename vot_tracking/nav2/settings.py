@@ -5,6 +5,8 @@ from typing import Any
 LAYER, SOURCE = "tracked_obstacles", "tracked"
 LOCAL_SIDE = 6
 """Metres. Nav2's stock 3 end where a walker is a second away."""
+PATIENCE = 5.0
+"""Seconds for which the controller should wait for someone to pass, before the robot spins."""
 MAXIMUM, KEEP_UNKNOWN = 1, 2
 """A layer's `combination_method`. Humble has only the first, which frees unknown space."""
 UNCHECKED = "cmd_vel_unchecked"

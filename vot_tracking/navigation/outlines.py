@@ -69,7 +69,7 @@ def _outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
     places = world.positions[:, :2]
     wanted = lengths(places + world.reaches - world.eye) <= parameters.max_range
     wanted &= world.existence >= _least_existence(lengths(places - world.eye))
-    wanted &= world.recognised | ((world.ids > 0) & world.moving)
+    wanted &= world.recognised | (world.ids > 0) | world.moving
     # Someone who stood is probably still there. Where a walker has gone, nobody knows.
     absence = np.where(world.moving | (world.existence < SURE), world.unseen, world.missed)
     rows = (wanted & (absence <= parameters.max_hidden_time + TIME_SLACK)).nonzero()[0]

@@ -20,7 +20,7 @@ class TargetParameters(Parameters):
         "Once the followed track has ended: take the nearest, or wait until target.id is set.",
         choices=("nearest", "wait"),
     )
-    followed: bool = parameter(False, "The robot drives to the target, so standing leaves it out.")
+    followed: bool = parameter(False, "The robot drives to it, so obstacles_global omits it.")
     frame: str = parameter("", "A TF frame to publish at the target; empty for none.")
 
     @property

@@ -4,17 +4,21 @@ import math
 
 import numpy as np
 
-from vot_tracking.arrays import Array
+from vot_tracking.arrays import Array, row_sums
 from vot_tracking.navigation.prediction import paths
-from vot_tracking.world.plane import lengths
+from vot_tracking.world.plane import lengths, units
 from vot_tracking.world.tracks import WorldTracks
 
 TIMES = np.arange(0, 3.1, 0.2)
 """Seconds ahead at which robot and walkers are compared."""
 CREEP, STROLL = 0.05, 0.5
-"""Assumed: m/s. The least limit, since 0 means none, and that right beside somebody."""
-PER_METRE, FREE = 0.7, 3.0
-"""Assumed: m/s more for each metre to the nearest, and the metres from which there is no limit."""
+"""Assumed: m/s. The least limit, since 0 means none, and that with somebody about to come close."""
+PER_METRE, CLOSE = 0.7, 3.0
+"""Assumed: m/s more for each metre to the nearest, and the metres within which walkers are close."""
+BRUSH_TIME = 0.25
+"""Assumed: the robot takes at least so many seconds for the gap to whoever is beside it."""
+CROWD = 3
+"""Assumed: so many walkers close by would never all have passed, so the robot waits for none."""
 BERTH, WIDENING = 0.15, 0.1
 """Assumed: the metres to leave a walker now, and those more for each second ahead."""
 CRUISE_TIME = 20.0
@@ -27,28 +31,35 @@ class Governor:
     def __init__(self) -> None:
         """Start with a robot that has not moved."""
         self._stamp, self._place = -math.inf, np.zeros(2)
-        self._heading, self._cruise = np.zeros(2), 0.0
+        self._heading, self._cruise = np.zeros(2), STROLL
 
     def limit(self, world: WorldTracks, stamp: float, radius: float, followed: int = 0) -> float:
-        """In m/s, for a robot of this radius. It is infinite with nobody near."""
+        """From 0 to 1: the share of its usual speed that a robot of this radius may have.
+
+        Nav2's controllers would take a limit in m/s for their new maximum, even a higher one.
+        """
         self._follow_robot(world.ground.robot[:2], stamp)
         known = (world.existence >= 0.5) & (world.missed < 1) & (~world.moving | (world.unseen < 1))
         offsets = paths(world, TIMES)[0][known] - world.ground.robot[:2]
         radii = (radius + world.sizes[known, :2].max(axis=1) / 2)[:, None]
-        gap = (lengths(offsets[:, TIMES <= 1]) - radii).min(initial=np.inf)
-        limit = STROLL + PER_METRE * max(gap, 0.0) if gap < FREE else math.inf
+        gaps = lengths(offsets) - radii
+        now, soon = (max(gaps[:, time >= TIMES].min(initial=np.inf), 0.0) for time in (0, 1))
+        limit = min(CREEP + now / BRUSH_TIME, STROLL + PER_METRE * soon, self._cruise)
         walkers = (world.moving & (world.ids != followed))[known]
-        return min(limit, self._giving_way(offsets[walkers], radii[walkers], limit))
+        if np.count_nonzero(walkers & (gaps[:, 0] < CLOSE)) < CROWD:
+            limit = self._giving_way(offsets[walkers], radii[walkers], limit)
+        return limit / self._cruise
 
     def _giving_way(self, offsets: Array, radii: Array, limit: float) -> float:
         """The highest speed that keeps clear. To stand in a walker's way would help nobody."""
-        speeds = np.linspace(max(min(self._cruise, limit), CREEP), CREEP, 10)
+        speeds = np.linspace(limit, CREEP, 10)
         ways = speeds[:, None, None, None] * TIMES[:, None] * self._heading
         gaps = (lengths(offsets - ways) - radii - WIDENING * TIMES).min(axis=2)
-        # Only those count whom waiting would avoid.
-        gaps = gaps[:, gaps[-1] > np.maximum(gaps[0], -BERTH)].min(axis=1, initial=np.inf)
-        best = np.minimum(gaps, BERTH).argmax()
-        return float(speeds[best]) if best else math.inf
+        courses = units(offsets[:, -1] - offsets[:, 0])
+        ahead = np.maximum(-row_sums(offsets[:, 0] * courses), 0)
+        passes = lengths(offsets[:, 0] + ahead[:, None] * courses) > radii[:, 0]
+        gaps = gaps[:, passes & (gaps[-1] > gaps[0])].min(axis=1, initial=np.inf)
+        return float(speeds[np.minimum(gaps, BERTH).argmax()])
 
     def _follow_robot(self, place: Array, stamp: float) -> None:
         dt, way = stamp - self._stamp, place - self._place
@@ -57,4 +68,4 @@ class Governor:
         self._stamp, self._place, speed = stamp, place, float(lengths(way)) / dt
         if CREEP / 2 < speed < 3 + self._cruise:
             self._heading = way / lengths(way)
-            self._cruise = max(speed, self._cruise * math.exp(-dt / CRUISE_TIME))
+            self._cruise = max(speed, self._cruise * math.exp(-dt / CRUISE_TIME), STROLL)

@@ -52,13 +52,13 @@ def start_node(
     return subprocess.Popen(command, **options)
 
 
-def stop_nodes(processes: Sequence["subprocess.Popen[Any]"]) -> None:
-    """Interrupt the processes and wait; kill any that will not end."""
+def stop_nodes(processes: Sequence["subprocess.Popen[Any]"], patience: float = 10) -> None:
+    """Interrupt the processes and wait; kill any that will not end in so many seconds."""
     for process in processes:
         process.send_signal(signal.SIGINT)
     for process in processes:
         try:
-            process.wait(timeout=10)
+            process.wait(timeout=patience)
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()

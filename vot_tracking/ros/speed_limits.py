@@ -21,9 +21,7 @@ class SharedLimit:
     def merged(self, ours: Any) -> Any:
         """What to publish for our limit, if anything. Per cent and m/s cannot be compared."""
         foreign, limiting = self._foreign, self._limiting
-        stricter = not foreign or (
-            not foreign.percentage and ours.speed_limit < foreign.speed_limit
-        )
+        stricter = not foreign or (foreign.percentage and ours.speed_limit < foreign.speed_limit)
         self._limiting = ours.speed_limit > 0 and stricter
         if not self._limiting and not limiting:
             return None

@@ -9,7 +9,7 @@ from vot_tracking.world.sensors.camera.edges import NOISE
 
 SHORT, HIDDEN = 0.03, 0.5
 """Assumed: the probability of that in the open, and where something suggests it."""
-SQUAT, FLAT = 0.55, 1.5
+SQUAT, FLAT = 0.43, 1.5
 """Physical: the breadths, in its heights, from which a thing is not upright, and lies."""
 SLIVER, SUNK = 0.6, 1.15
 """Assumed: the shares of its track's aspect below which a cut box is a mere sliver, and above

@@ -153,14 +153,16 @@ class LaserObservation(Observation):
         self._judge_legs(tracks, rows[~tracks.recognised[rows]])
 
     def _judge_legs(self, tracks: LiveTracks, rows: Array) -> None:
-        """Legs are somebody's while they walk. What stands, a costmap has from the laser itself.
+        """Legs are somebody's while they walk. What stays may be a door or a trolley.
 
         A glint on glass keeps abreast of the robot, so at first only a way to or from it counts.
         """
         sights, named = units(tracks.x[rows, PLACE] - self.station.eye), tracks.ids[rows] > 0
         closing = np.abs(row_sums(tracks.x[rows, VELOCITY] * sights)) >= SLOW
         walks = tracks.moving[rows] & (named | closing)
-        odds = tracks.odds[rows] + STRIDING * self._interval * np.where(walks, 1.0, -0.5)
+        odds = tracks.odds[rows] + STRIDING * self._interval * np.where(
+            walks, 1.0, -0.5 / (1 + named)
+        )
         tracks.odds[rows] = np.minimum(odds, CERTAIN / 2)
         ready = rows[~named & (odds >= CERTAIN / 4)]
         tracks.ids[ready] = self._sensor.ids.take(len(ready))
