@@ -116,7 +116,7 @@ def test_every_topic_and_size_is_documented():
     assert all(f"`{topic}`" in text("reference.md") for topic in TOPICS)
     for name, (*sides, _) in KNOWN_SIZES.items():
         size = " × ".join(f"{side:g}" for side in sides)
-        assert re.search(rf"\b{name}\b[^|]*\| {size} \|", text("nav2.md"))
+        assert re.search(rf"\b{name}\b[^|]*\| {size} \|", text("ranging.md"))
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -10,7 +10,7 @@ from vot_tracking.world.tracks import WorldTracks
 
 HORIZONS = np.arange(1, 7) / 2
 """Seconds ahead that are published."""
-GROWTH = 0.008, 0.5, 2.5
+GROWTH = 0.0076, 0.654, 2.59
 """Fitted by `benchmarks.walks`: the variance in m² that a second adds to anyone's place, that which
 it adds for each m²/s² of unrest, and the power of the time with which both grow."""
 VELOCITY_SHARE = 0.25
