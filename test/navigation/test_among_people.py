@@ -133,6 +133,14 @@ def test_a_false_box_does_not_use_up_the_choice():
     assert goal.pose.position.y == pytest.approx(1, abs=0.2)
 
 
+def test_the_nearest_is_chosen_though_the_first_frame_lacks_them():
+    def people(time):
+        return [person(6, -2)] + [person(3, 1)] * int(time > 0)
+
+    goal = last(published(3, people, **{"target.when_lost": "wait"})["target"])
+    assert goal.pose.position.y == pytest.approx(1, abs=0.2)
+
+
 def test_close_marks_of_someone_who_is_only_glimpsed_are_not_taken_back():
     stage = make_stage(Robot())
     builder = TopicBuilder(bags.FACTORY, stage.parameters.obstacles)

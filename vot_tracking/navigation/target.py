@@ -50,9 +50,11 @@ class Follower:
 
     def choose(self, world: WorldTracks) -> int | None:
         """The row in `world` of the track to follow."""
-        chosen = self._parameters.id or (self._settled and self._parameters.when_lost == "wait")
-        if not chosen and self._followed not in world.ids and (nearest := self._nearest(world)):
-            self._followed, self._settled = nearest, False
+        waits = self._parameters.when_lost == "wait"
+        kept = self._parameters.id or (self._settled and (waits or self._followed in world.ids))
+        # One frame may lack the nearest, so the choice stays open until its track has settled.
+        if not kept and (nearest := self._nearest(world)) not in (0, self._followed):
+            self._followed, self._settled, self._sighting = nearest, False, None
         rows = (world.ids == self._followed).nonzero()[0]
         if not len(rows):
             return None
@@ -72,9 +74,9 @@ class Follower:
         return Pursuit(SEEN if world.unseen[row] <= PRESENCE else REMEMBERED, self._followed, goal)
 
     def _nearest(self, world: WorldTracks) -> int:
-        """The id of the nearest track of the wanted class that is seen now, or 0."""
+        """The id of the nearest track of the wanted class that is present, or 0."""
         wanted = self._parameters.class_name.lower()
         of_class = np.array([wanted in ("", name.lower()) for name in world.classes], dtype=bool)
-        rows = (of_class & world.recognised & (world.unseen == 0) & world.present).nonzero()[0]
+        rows = (of_class & world.recognised & world.present).nonzero()[0]
         distances = np.hypot(*(world.positions[rows, :2] - world.eye).T)
         return int(world.ids[rows[distances.argmin()]]) if len(rows) else 0
