@@ -11,6 +11,8 @@ from vot_tracking.world.tracks import PRESENCE, SETTLED, WorldTracks
 NONE, SEEN, REMEMBERED, LOST = "none", "seen", "remembered", "lost"
 LOST_TIME = 1.5
 """Assumed: seconds after which nobody knows where a walker is, or one whose place is empty."""
+CHOICE_TIME = 0.5
+"""Assumed: seconds for which a nearer track may still take over, since a frame may lack it."""
 
 
 class Goal(NamedTuple):
@@ -45,21 +47,23 @@ class Follower:
     def __init__(self, parameters: TargetParameters) -> None:
         """Start with the chosen id, if there is one."""
         self._parameters = parameters
-        self._followed, self._settled = parameters.id, False
+        self._followed, self._settled, self._chosen_at = parameters.id, False, -np.inf
         self._sighting: Goal | None = None
 
-    def choose(self, world: WorldTracks) -> int | None:
+    def choose(self, world: WorldTracks, stamp: float) -> int | None:
         """The row in `world` of the track to follow."""
-        waits = self._parameters.when_lost == "wait"
-        kept = self._parameters.id or (self._settled and (waits or self._followed in world.ids))
-        # One frame may lack the nearest, so the choice stays open until its track has settled.
+        waits = self._settled and self._parameters.when_lost == "wait"
+        stays = self._followed in world.ids and not 0 <= stamp - self._chosen_at < CHOICE_TIME
+        kept = self._parameters.id or waits or stays
         if not kept and (nearest := self._nearest(world)) not in (0, self._followed):
+            self._chosen_at = self._chosen_at if self._followed in world.ids else stamp
             self._followed, self._settled, self._sighting = nearest, False, None
         rows = (world.ids == self._followed).nonzero()[0]
         if not len(rows):
             return None
         row = int(rows[0])
-        self._settled |= bool(world.hits[row] >= SETTLED and world.present[row])
+        if world.hits[row] >= SETTLED and world.present[row]:
+            self._settled |= not 0 <= stamp - self._chosen_at < CHOICE_TIME
         return row
 
     def pursuit(self, world: WorldTracks | None, row: int | None, stamp: float) -> Pursuit:

@@ -83,7 +83,7 @@ class Scene:
                 self._watched.pop(name, None)
 
         world = self._world.step(observations, stamp) if observations else None
-        target = None if world is None else self._follower.choose(world)
+        target = None if world is None else self._follower.choose(world, stamp)
         names = [reading.sensor for reading, ready in inputs if isinstance(ready, CameraFrame)]
         cameras = {name: self.eyes[name].image.latest for name in names}
         noise = self.eyes[first].image.noise.process[:2].mean() if first in self.eyes else 0.0
