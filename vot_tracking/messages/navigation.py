@@ -26,7 +26,7 @@ FAR = 10_000.0
 PLANNER_INTERVAL = 0.2
 """Seconds between the clouds for the global costmap, which is updated far less often."""
 SPEED_STEP, REPEAT = 10.0, 1.0
-"""A limit is sent when it changes by a step of so many per cent, and again after so many seconds."""
+"""A limit is sent when it changes by so many per cent, and again after so many seconds."""
 
 Wanted = Callable[[str], bool]
 Messages = Iterator[tuple[str, Any]]

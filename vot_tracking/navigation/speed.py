@@ -14,7 +14,7 @@ TIMES = np.arange(0, 3.1, 0.2)
 CREEP, STROLL = 0.05, 0.5
 """Assumed: m/s. The least limit, since 0 means none, and that with somebody about to come close."""
 PER_METRE, CLOSE = 0.7, 3.0
-"""Assumed: m/s more for each metre to the nearest, and the metres within which walkers are close."""
+"""Assumed: m/s more for each metre to the nearest, and the metres within which one is close."""
 BRUSH_TIME = 0.25
 """Assumed: the robot takes at least so many seconds for the gap to whoever is beside it."""
 CROWD = 3
