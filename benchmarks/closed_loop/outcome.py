@@ -69,7 +69,7 @@ def draw(drive: Drive, path: Path, leads: Sequence[float] = (3.0, 1.5, 0.0)) -> 
     from matplotlib.figure import Figure
     from matplotlib.patches import Circle
 
-    figure = Figure(figsize=(4 * len(leads), 2.9), layout="constrained")
+    figure = Figure(figsize=(4 * len(leads), 3.4), layout="constrained")
     closest = drive.times[drive.gaps.min(axis=1).argmin()]
     for axes, lead in zip(figure.subplots(1, len(leads), sharey=True), leads, strict=True):
         tick = np.abs(drive.times - closest + lead).argmin()

@@ -61,9 +61,10 @@ def limit():
 
 
 def test_a_limit_near_someone_is_lifted_when_they_have_gone(rig, limit):
-    limits, driver = rig.collect(limit, "speed_limit"), Driver(rig)
+    limits = rig.collect(limit, "speed_limit")
+    driver = Driver(rig, **{"obstacles.robot_radius": 3.0})
     driver.connect()
-    feed = feeder(driver, lambda time: [person(max(3 - time, 0.62), 0)] * (time < 4))
+    feed = feeder(driver, lambda time: [person(3, 0)] * (time < 2))
     rig.wait(lambda: len(limits) > 1 and limits[-1].speed_limit == 0, meanwhile=feed)
     assert all(message.percentage and message.speed_limit < 100 for message in limits)
 

@@ -78,9 +78,10 @@ class Follower:
         return Pursuit(SEEN if world.unseen[row] <= PRESENCE else REMEMBERED, self._followed, goal)
 
     def _nearest(self, world: WorldTracks) -> int:
-        """The id of the nearest track of the wanted class that is present, or 0."""
+        """The id of the nearest track of the wanted class that is present or followed, or 0."""
         wanted = self._parameters.class_name.lower()
         of_class = np.array([wanted in ("", name.lower()) for name in world.classes], dtype=bool)
-        rows = (of_class & world.recognised & world.present).nonzero()[0]
+        there = world.present | (world.ids == self._followed)
+        rows = (of_class & world.recognised & there).nonzero()[0]
         distances = np.hypot(*(world.positions[rows, :2] - world.eye).T)
         return int(world.ids[rows[distances.argmin()]]) if len(rows) else 0
