@@ -135,7 +135,9 @@ def test_a_standing_and_a_walking_person_from_a_robot_that_turns_at_90_degrees_a
         for m in array.markers
         if m.action == Marker.DELETE
     }
-    assert deleted == {(kind, track) for kind in ("ellipse", "velocity", "id") for track in (1, 2)}
+    assert deleted == {
+        (kind, track) for kind in ("ellipse", "velocity", "id", "path") for track in (1, 2)
+    }
     rig.spin(0.2)
     count = len(driver.got["obstacles"])
     rig.spin(0.5)
