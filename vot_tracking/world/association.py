@@ -12,6 +12,8 @@ from vot_tracking.world.update import MISS, Pairs
 
 CONFUSION = 0.05
 """Assumed: the likelihood ratio of a measurement that names another class than its track's."""
+_TIE_BREAK = 0.05
+"""A weight that is small enough to put a pair behind any that has its full one."""
 
 
 def with_classes(observation: Observation, tracks: LiveTracks, *, strict: bool) -> Candidates:
@@ -37,7 +39,7 @@ def choose(pairs: Pairs, tracks: LiveTracks, observation: Observation) -> tuple[
     # Legs may be those of someone who was lost, so any known track that fits goes first.
     junior = ~tracks.recognised & (observation.recognises | (tracks.ids == 0))
     good = (ratios > 1).nonzero()[0]
-    gains = np.log(ratios[good]) * np.where(junior[pairs.rows[good]], 0.05, 1.0)
+    gains = np.log(ratios[good]) * np.where(junior[pairs.rows[good]], _TIE_BREAK, 1.0)
     rows, columns = assign(pairs.rows[good], pairs.columns[good], gains, pairs.shape)
     taken = np.full(len(tracks), -1)
     taken[rows] = columns

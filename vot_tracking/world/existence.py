@@ -22,6 +22,8 @@ ROOM = 0.4
 """Physical: metres within which the centres of two people hardly come."""
 CROWDING = 15.0
 """Assumed: the log odds a second that a track loses for being in another's place."""
+STRIDING = 4.0
+"""Assumed: the log odds a second that legs gain by walking."""
 
 
 class Scores:
@@ -56,6 +58,12 @@ def detect(tracks: LiveTracks, rows: Array, seen: Observation, columns: Array, d
     evidence = np.maximum(evidence, np.where(tracks.moving[rows], 1.0, evidence / 4))
     changed = odds + seen.novelty(np.maximum(tracks.unrecognised[rows], dt)) * evidence
     tracks.odds[rows] = changed.clip(np.minimum(odds, 0.0), CERTAIN)
+
+
+def stride(tracks: LiveTracks, rows: Array, walking: Array, dt: float) -> None:
+    """Legs that no detector has seen are somebody's while they walk. A door or a trolley stays."""
+    evidence = np.where(walking, 1.0, -0.5 / (1 + (tracks.ids[rows] > 0)))
+    tracks.odds[rows] = np.minimum(tracks.odds[rows] + STRIDING * dt * evidence, CERTAIN / 2)
 
 
 def miss(tracks: LiveTracks, rows: Array, exposure: Array, max_coast_time: float) -> None:

@@ -1,11 +1,14 @@
 """What the world tracker knows of each track, beside its hypotheses."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from vot_tracking.arrays import Array, Rows
 from vot_tracking.world.model.state import SIZE
+
+_SHAPES: dict[str, tuple[int, ...]] = {"x": (SIZE,), "P": (4, 4), "sizes": (3,), "spreads": (2, 2)}
+_SHAPES |= dict.fromkeys(("trends", "eyes", "reaches"), (2,))
 
 
 @dataclass
@@ -73,27 +76,10 @@ class LiveTracks(Rows):
     def tentative(cls, serials: Array, classes: Array, odds: Array) -> "LiveTracks":
         """Tracks that are about to take their first measurement."""
         n = len(serials)
-        zeros = "class_leads scores existence lifts doubts unseen missed axes headings"
-        return cls(
-            **{name: np.zeros(n) for name in (*zeros.split(), "heading_stamps")},
-            heading_variances=np.zeros(n),
-            confusion=np.zeros(n),
-            trends=np.zeros((n, 2)),
-            unrest=np.zeros(n),
-            heading_votes=np.zeros(n),
-            unrecognised=np.full(n, np.inf),
-            serials=serials,
-            ids=np.zeros(n, dtype=np.intp),
-            classes=classes.astype(object),
-            odds=odds,
-            x=np.zeros((n, SIZE)),
-            P=np.zeros((n, 4, 4)),
-            hits=np.zeros(n, dtype=np.intp),
-            eyes=np.zeros((n, 2)),
-            sizes=np.ones((n, 3)),
-            elevations=np.full(n, np.nan),
-            spreads=np.zeros((n, 2, 2)),
-            reaches=np.zeros((n, 2)),
-            glimpsed=np.zeros(n, dtype=bool),
-            moving=np.zeros(n, dtype=bool),
-        )
+        columns = {field.name: np.zeros((n, *_SHAPES.get(field.name, ()))) for field in fields(cls)}
+        columns |= {name: np.zeros(n, dtype=np.intp) for name in ("ids", "hits")}
+        columns |= {name: np.zeros(n, dtype=bool) for name in ("glimpsed", "moving")}
+        columns |= {"serials": serials, "classes": classes.astype(object), "odds": odds}
+        tracks = cls(**columns)
+        tracks.unrecognised[:], tracks.elevations[:], tracks.sizes[:] = np.inf, np.nan, 1.0
+        return tracks

@@ -40,11 +40,11 @@ def summarise(tracks: LiveTracks, h: Hypotheses) -> None:
 
 def follow_trends(tracks: LiveTracks, dt: float) -> None:
     """Someone who has lately turned or stopped is likely to do so again."""
-    strays, seen = tracks.x[:, VELOCITY] - tracks.trends, tracks.unseen == 0
+    strays, known = tracks.x[:, VELOCITY] - tracks.trends, (tracks.unseen == 0) | ~tracks.moving
     settled = tracks.hits >= SETTLED / 2
     tracks.trends += np.where(settled, min(dt / TREND_TIME, 1.0), 1.0)[:, None] * strays
     changes = np.square(lengths(strays)) - tracks.unrest
-    tracks.unrest += seen * settled * min(dt / UNREST_TIME, 1.0) * changes
+    tracks.unrest += known * settled * min(dt / UNREST_TIME, 1.0) * changes
 
 
 def report(tracks: LiveTracks, h: Hypotheses, station: Station) -> WorldTracks:

@@ -123,11 +123,13 @@ class WorldTracker:
         tracks.eyes[own] = observation.station.eye
         if not observation.recognises:
             return
-        sizes = self._class_sizes(rows)
-        tracks.unrecognised[rows], tracks.scores[rows] = 0.0, found.scores[columns]
         names, leads = tracks.classes[rows], tracks.class_leads[rows]
         vote(names, leads, found.classes[columns], found.scores[columns] * interval)
-        tracks.classes[rows], tracks.class_leads[rows] = names, leads
+        tracks.class_leads[rows], tracks.scores[rows] = leads, found.scores[columns]
+        renamed = (names != tracks.classes[rows]) | ~tracks.recognised[rows]
+        sizes, tracks.unrecognised[rows] = self._class_sizes(rows[renamed]), 0.0
+        rows, columns = rows[renamed], columns[renamed]
+        tracks.classes[rows] = names[renamed]
         changed = np.not_equal(sizes, self._class_sizes(rows)).reshape(-1, 4).any(axis=1)
         if np.count_nonzero(changed := changed & np.isnan(tracks.elevations[rows])):
             self._shape(observation, rows[changed], columns[changed])

@@ -30,10 +30,7 @@ def correct_headings(tracks: LiveTracks, rows: Array, measured: Array, stamp: fl
     gain = doubt / (doubt + np.square(ERROR / size))
     votes = np.minimum(tracks.heading_votes[rows] + np.where(backwards, -1.0, 1.0), MOST_VOTES)
     tracks.headings[rows] = _wrapped(tracks.headings[rows] + gain * turns + np.pi * (votes <= 0))
-    tracks.heading_variances[rows], tracks.heading_votes[rows] = (
-        (1 - gain) * doubt,
-        np.maximum(votes, 1),
-    )
+    tracks.heading_variances[rows], tracks.heading_votes[rows] = (1 - gain) * doubt, votes.clip(1)
 
 
 def settle_headings(tracks: LiveTracks, velocity_covariances: Array) -> Array:

@@ -7,7 +7,7 @@ from vot_tracking.arrays import Array, row_sums
 from vot_tracking.geometry.readings import Scan
 from vot_tracking.geometry.view import Station
 from vot_tracking.tracking.ids import Ids
-from vot_tracking.world.existence import CERTAIN
+from vot_tracking.world.existence import CERTAIN, stride
 from vot_tracking.world.live_tracks import LiveTracks
 from vot_tracking.world.model.fit import Residual
 from vot_tracking.world.model.motion import SLOW
@@ -42,8 +42,6 @@ LOAD = 1.5
 deviation between it and its person grows by so many."""
 NEAR = 6.0
 """Assumed: metres within which a leg has enough beams to start a track."""
-STRIDING = 4.0
-"""Assumed: the log odds a second that legs gain by walking."""
 
 
 class LaserSensor:
@@ -153,16 +151,9 @@ class LaserObservation(Observation):
         self._judge_legs(tracks, rows[~tracks.recognised[rows]])
 
     def _judge_legs(self, tracks: LiveTracks, rows: Array) -> None:
-        """Legs are somebody's while they walk. What stays may be a door or a trolley.
-
-        A glint on glass keeps abreast of the robot, so at first only a way to or from it counts.
-        """
+        """A glint on glass keeps abreast of the robot, so at first only a way to or fro counts."""
         sights, named = units(tracks.x[rows, PLACE] - self.station.eye), tracks.ids[rows] > 0
         closing = np.abs(row_sums(tracks.x[rows, VELOCITY] * sights)) >= SLOW
-        walks = tracks.moving[rows] & (named | closing)
-        odds = tracks.odds[rows] + STRIDING * self._interval * np.where(
-            walks, 1.0, -0.5 / (1 + named)
-        )
-        tracks.odds[rows] = np.minimum(odds, CERTAIN / 2)
-        ready = rows[~named & (odds >= CERTAIN / 4)]
+        stride(tracks, rows, tracks.moving[rows] & (named | closing), self._interval)
+        ready = rows[~named & (tracks.odds[rows] >= CERTAIN / 4)]
         tracks.ids[ready] = self._sensor.ids.take(len(ready))
