@@ -99,6 +99,31 @@ def test_the_planner_gets_who_stands_and_the_lane_of_who_comes_but_no_one_who_cr
     assert np.hypot(np.diff(ring["x"]), np.diff(ring["y"])).max() < 0.05
 
 
+def cost(grid, x, y):
+    corner, info = grid.info.origin.position, grid.info
+    rows = np.reshape(grid.data, (info.height, info.width))
+    return rows[int((y - corner.y) / info.resolution), int((x - corner.x) / info.resolution)]
+
+
+def milling(count, until=np.inf):
+    def people(time):
+        angles = time + 2 * np.pi * np.arange(count * (time < until)) / count
+        return [person(5 + np.cos(angle), 1 + np.sin(angle)) for angle in angles]
+
+    return people
+
+
+def test_a_crowd_costs_the_planner_much_but_forbids_nothing():
+    grid = last(published(6, milling(4))["crowds"])
+    assert 70 < cost(grid, 5, 1) <= max(grid.data) < 99
+    assert cost(grid, 5, -3) == cost(grid, 1, 5) == -1
+
+
+def test_two_walkers_are_no_crowd_and_one_that_has_gone_is_forgotten():
+    assert [list(grid.data) for grid in published(6, milling(2))["crowds"].values()] == [[-1]]
+    assert list(last(published(28, milling(4, until=4))["crowds"]).data) == [-1]
+
+
 def test_the_followed_person_is_no_obstacle_to_the_planner():
     found = published(2, lambda t: [person(3, 0), person(5, 2)], **{"target.followed": True})
     assert gap(last(found["obstacles"]), 3, 0) < 0.05

@@ -30,7 +30,7 @@ def test_the_shipped_files_set_nothing_that_a_user_has():
     keys = {name: list(node.get(name, node)["ros__parameters"]) for name, node in nodes.items()}
     assert keys == {
         "local_costmap": ["tracked_obstacles"],
-        "global_costmap": ["tracked_obstacles"],
+        "global_costmap": ["tracked_obstacles", "tracked_crowds"],
         "collision_monitor": ["tracked"],
     }
 

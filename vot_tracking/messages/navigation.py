@@ -1,5 +1,6 @@
 """The topics that Nav2 drives by."""
 
+import array
 import math
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -10,7 +11,8 @@ from vot_tracking.arrays import Array
 from vot_tracking.geometry.view import Ground
 from vot_tracking.messages.clouds import points_message
 from vot_tracking.messages.factory import MessageFactory, make_header
-from vot_tracking.messages.world import target_message, target_transform
+from vot_tracking.messages.world import set_pose, target_message, target_transform
+from vot_tracking.navigation.crowds import CELL, CrowdMap
 from vot_tracking.navigation.obstacles import ObstacleGrid
 from vot_tracking.navigation.parameters import ObstacleParameters, TargetParameters
 from vot_tracking.navigation.planning import clearing_ring, planning_marks
@@ -20,11 +22,14 @@ from vot_tracking.stage import Result
 from vot_tracking.world.tracks import WorldTracks
 
 SPEED_LIMIT = "nav2_msgs/msg/SpeedLimit"
+FILTER_INFO, GRID = "nav2_msgs/msg/CostmapFilterInfo", "nav_msgs/msg/OccupancyGrid"
 CLOUDS = ("obstacles", "obstacles_clearing")
 FAR = 10_000.0
 """Metres from the origin at which float32 steps by a millimetre."""
 PLANNER_INTERVAL = 0.2
 """Seconds between the clouds for the global costmap, which is updated far less often."""
+CROWD_INTERVAL = 1.0
+"""Seconds between the grids of a crowd. Nav2 logs each."""
 SPEED_STEP, REPEAT = 10.0, 1.0
 """A limit is sent when it changes by so many per cent, and again after so many seconds."""
 
@@ -41,7 +46,8 @@ class NavigationBuilder:
         """The parameters may be replaced at any time."""
         self._factory, self.obstacles, self.target = factory, obstacles, target
         self._grid, self._governor = ObstacleGrid(), Governor()
-        self._planned = self._limited = -math.inf
+        self._crowds, self._costs = CrowdMap(), np.zeros(0)
+        self._planned = self._limited = self._mapped = -math.inf
         self._limit, self._state = 0.0, ""
 
     def clouds(self, result: Result) -> tuple[Array, Array] | None:
@@ -71,6 +77,8 @@ class NavigationBuilder:
             if wanted("obstacles_global_clearing"):
                 ring = clearing_ring(world, self.obstacles)
                 yield "obstacles_global_clearing", self._cloud(header, ring, world.ground)
+            if wanted("crowds"):
+                yield from self._crowd_costs(header, world, stamp, followed)
 
     def for_following(self, result: Result, header: Any, wanted: Wanted) -> Messages:
         """A follower takes a fresh stamp for a sighting, so one who is lost keeps the last."""
@@ -97,6 +105,21 @@ class NavigationBuilder:
             message = self._factory.new(SPEED_LIMIT)
             message.header, message.percentage, message.speed_limit = header, True, limit
             yield "speed_limit", message
+
+    def _crowd_costs(
+        self, header: Any, world: WorldTracks, stamp: float, followed: int
+    ) -> Messages:
+        self._crowds.add(world, stamp, followed)
+        if 0 <= stamp - self._mapped < CROWD_INTERVAL:
+            return
+        corner, costs = self._crowds.costs(world.ground)
+        if not np.array_equal(costs, self._costs):
+            self._costs, self._mapped, grid = costs, stamp, self._factory.new(GRID)
+            grid.header, grid.info.resolution = header, CELL
+            grid.info.height, grid.info.width = costs.shape
+            set_pose(grid.info.origin, (*corner, world.ground.robot[2]), 0.0)
+            grid.data = array.array("b", costs.tobytes())
+            yield "crowds", grid
 
     def _cloud(self, header: Any, points: Array, ground: Ground) -> Any:
         """Far from the fixed frame's origin, as in UTM, a cloud is in the robot's own frame."""

@@ -7,7 +7,7 @@ from vot_tracking.errors import InputError
 from vot_tracking.nav2 import settings
 from vot_tracking.nav2.document import Document
 from vot_tracking.nav2.sections import PARAMETERS, Section, robot_radius, section
-from vot_tracking.nav2.settings import LAYER, SOURCE
+from vot_tracking.nav2.settings import FILTER, LAYER, SOURCE
 
 MARGIN = 0.02
 """Metres between the robot's outline and the nearest new mark."""
@@ -50,9 +50,13 @@ class Joiner:
         costmap = section(self._document, "global_costmap", self._namespace)
         if costmap is None:
             self.advice.append("There is no global_costmap here, so no plan goes round a person.")
-        elif self._distro == "humble" and costmap.get("track_unknown_space"):
+            return
+        self._add(costmap, "filters", [FILTER])
+        self._list(costmap, "filters", FILTER, 0)
+        self._add(costmap, FILTER, settings.crowd_filter(self._costmap_topic("crowds/info")))
+        if self._distro == "humble" and costmap.get("track_unknown_space"):
             self.advice.append(
-                "global_costmap is left alone: on Humble our layer would free unknown space. With "
+                "global_costmap gets no layer: on Humble ours would free unknown space. With "
                 "track_unknown_space false, plans also go round those whom the laser misses."
             )
         else:
@@ -123,7 +127,7 @@ class Joiner:
             self._document.insert((*node.keys, key), index, name)
             self.changes.append(f"{node.node}: {key} is now {', '.join(node.names(key))}")
 
-    def _add(self, node: Section, name: str, values: dict[str, Any]) -> None:
+    def _add(self, node: Section, name: str, values: Any) -> None:
         if node.get(name) is None:
             self._document.put((*node.keys, name), values)
             self.changes.append(f"{node.node}: added {name}")

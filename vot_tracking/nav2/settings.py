@@ -2,7 +2,7 @@
 
 from typing import Any
 
-LAYER, SOURCE = "tracked_obstacles", "tracked"
+LAYER, SOURCE, FILTER = "tracked_obstacles", "tracked", "tracked_crowds"
 LOCAL_SIDE = 6
 """Metres. Nav2's stock 3 end where a walker is a second away."""
 PATIENCE = 5.0
@@ -28,6 +28,11 @@ def layer(topic: str, base_frame: str, method: int) -> dict[str, Any]:
         SOURCE: {"topic": topic} | source | marking,
         f"{SOURCE}_clearing": {"topic": f"{topic}_clearing"} | source | clearing,
     }
+
+
+def crowd_filter(topic: str) -> dict[str, Any]:
+    """A keepout filter takes a mask's values below 100 as costs, which forbid nothing."""
+    return {"plugin": "nav2_costmap_2d::KeepoutFilter", "enabled": True, "filter_info_topic": topic}
 
 
 def monitor_source(topic: str) -> dict[str, Any]:

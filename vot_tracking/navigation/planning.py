@@ -6,17 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from vot_tracking.arrays import Array
+from vot_tracking.navigation.crowds import crowd, restless
 from vot_tracking.navigation.outlines import outlines
 from vot_tracking.navigation.parameters import ObstacleParameters
 from vot_tracking.navigation.regions import Region
-from vot_tracking.navigation.speed import CROWD
 from vot_tracking.world.plane import axes_along, lengths, units
 from vot_tracking.world.tracks import WorldTracks
 
 MARKING_RANGE, CLEARING_RANGE = 7.0, 10.0
 """Assumed: metres. What lies between is for the robot's way and a jump of `map` in one update."""
-RESTING = 0.1
-"""Assumed: the unrest in m²/s² below which someone who stands has not merely paused."""
 ONCOMING, STEADY, NOTICE = np.radians(60), 0.4, 8.0
 """Assumed: someone is oncoming within this angle, below this unrest, and so many seconds away."""
 LANE, SWERVE = 3.0, 0.9
@@ -29,10 +27,8 @@ def planning_marks(world: WorldTracks, parameters: ObstacleParameters, followed:
     Doubts and other walkers are left to the controller, or the plan would never hold.
     """
     others = (world.existence >= 0.5) & (world.ids != followed)
-    staying = world.selected(others & ~world.moving & (world.unrest < RESTING))
-    near = lengths(world.positions[:, :2] - world.ground.robot[:2]) < MARKING_RANGE
-    crowded = np.count_nonzero(others & near & (world.moving | (world.unrest >= RESTING))) >= CROWD
-    walking = world.selected(others & world.moving & (not crowded))
+    staying = world.selected(others & ~restless(world))
+    walking = world.selected(others & world.moving & (not len(crowd(world, followed))))
     shapes = outlines(replace(staying, reaches=0 * staying.reaches), parameters)
     cells = Region.of_polygons(shapes.normals, shapes.offsets(parameters.resolution)).cells()
     places = np.vstack(((cells.T + 0.5) * parameters.resolution, *_lanes(walking, parameters)))

@@ -31,10 +31,15 @@ def predict(
     return courses[:, None] * horizons[:, None], carried + added
 
 
+def places_at(world: WorldTracks, horizons: Array) -> Array:
+    """(N, H, 2)."""
+    return world.positions[:, None, :2] + world.courses[:, None] * horizons[:, None]
+
+
 def paths(world: WorldTracks, horizons: Array = HORIZONS) -> tuple[Array, Array]:
     """The places (N, H, 2), and their covariances."""
-    ways, covariances = predict(world.courses, world.covariances, world.unrest, horizons)
-    return world.positions[:, None, :2] + ways, covariances
+    covariances = predict(world.courses, world.covariances, world.unrest, horizons)[1]
+    return places_at(world, horizons), covariances
 
 
 def advanced(world: WorldTracks, seconds: float) -> WorldTracks:

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from vot_tracking.arrays import Array, row_sums
-from vot_tracking.navigation.prediction import paths
+from vot_tracking.navigation.crowds import crowd
+from vot_tracking.navigation.prediction import places_at
 from vot_tracking.world.plane import lengths, units
 from vot_tracking.world.tracks import WorldTracks
 
@@ -13,12 +14,10 @@ TIMES = np.arange(0, 3.1, 0.2)
 """Seconds ahead at which robot and walkers are compared."""
 CREEP, STROLL = 0.05, 0.5
 """Assumed: m/s. The least limit, since 0 means none, and that with somebody about to come close."""
-PER_METRE, CLOSE = 0.7, 3.0
-"""Assumed: m/s more for each metre to the nearest, and the metres within which one is close."""
+PER_METRE, CLOSE = 0.7, 3.5
+"""Assumed: m/s more for each metre to the nearest, and the metres within which a crowd is close."""
 BRUSH_TIME = 0.25
 """Assumed: the robot takes at least so many seconds for the gap to whoever is beside it."""
-CROWD = 3
-"""Assumed: so many walkers close by would never all have passed, so the robot waits for none."""
 BERTH, WIDENING = 0.15, 0.1
 """Assumed: the metres to leave a walker now, and those more for each second ahead."""
 CRUISE_TIME = 20.0
@@ -40,13 +39,13 @@ class Governor:
         """
         self._follow_robot(world.ground.robot[:2], stamp)
         known = (world.existence >= 0.5) & (world.missed < 1) & (~world.moving | (world.unseen < 1))
-        offsets = paths(world, TIMES)[0][known] - world.ground.robot[:2]
+        offsets = places_at(world, TIMES)[known] - world.ground.robot[:2]
         radii = (radius + world.sizes[known, :2].max(axis=1) / 2)[:, None]
         gaps = lengths(offsets) - radii
         now, soon = (max(gaps[:, time >= TIMES].min(initial=np.inf), 0.0) for time in (0, 1))
         limit = min(CREEP + now / BRUSH_TIME, STROLL + PER_METRE * soon, self._cruise)
-        walkers = (world.moving & (world.ids != followed))[known]
-        if np.count_nonzero(walkers & (gaps[:, 0] < CLOSE)) < CROWD:
+        if not len(crowd(world, followed, CLOSE)):
+            walkers = (world.moving & (world.ids != followed))[known]
             limit = self._giving_way(offsets[walkers], radii[walkers], limit)
         return limit / self._cruise
 

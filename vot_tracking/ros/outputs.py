@@ -6,7 +6,7 @@ from typing import Any
 
 from vot_tracking.messages.autoware import TRACKED_OBJECTS
 from vot_tracking.messages.factory import make_header
-from vot_tracking.messages.navigation import SPEED_LIMIT
+from vot_tracking.messages.navigation import FILTER_INFO, GRID, SPEED_LIMIT
 from vot_tracking.messages.topics import METRIC_TOPICS, TOPICS, TopicBuilder, tracks_topic
 from vot_tracking.messages.world import TF
 from vot_tracking.navigation.target import Pursuit
@@ -19,7 +19,12 @@ from vot_tracking.ros.speed_limits import SharedLimit
 from vot_tracking.stage import Result
 from vot_tracking.timeline import Arrival
 
-OPTIONAL = {"tracked_objects": TRACKED_OBJECTS, "speed_limit": SPEED_LIMIT}
+OPTIONAL = {
+    "tracked_objects": TRACKED_OBJECTS,
+    "speed_limit": SPEED_LIMIT,
+    "crowds": GRID,
+    "crowds/info": FILTER_INFO,
+}
 PACED = frozenset((*METRIC_TOPICS, *OPTIONAL, "/tf"))
 """What `output_rate` applies to."""
 
@@ -57,6 +62,13 @@ class Outputs:
             self._rate = settings.output_rate
             if self._rate:
                 self._timer = self._node.create_timer(1 / self._rate, self._on_timer)
+
+    def announce(self) -> None:
+        """Tell Nav2's keepout filter where the crowds are published."""
+        if self._node.wanted("crowds/info"):
+            info = FACTORY.new(FILTER_INFO)
+            info.filter_mask_topic, info.multiplier = full_name(self._node, "crowds"), 1.0
+            self._node.send("crowds/info", info)
 
     def close(self) -> None:
         """End the steady rate."""

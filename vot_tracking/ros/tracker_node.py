@@ -43,7 +43,7 @@ LASER, DETECTOR_3D = "scan", "detections_3d"
 class TrackerNode(ManagedNode[TrackerNodeParameters]):
     """Publishes the tracks after each step."""
 
-    queue_depth, latched = 100, ("target/state",)
+    queue_depth, latched = 100, ("target/state", "crowds", "crowds/info")
 
     def __init__(self) -> None:
         """Declare the parameters."""
@@ -69,6 +69,13 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
         self._outputs.configure(settings)
         for topic, kind in topics_of(settings).items():
             self.offer(topic, kind)
+
+    def on_configure(self, state: Any) -> Any:
+        """Publish what never changes."""
+        outcome = super().on_configure(state)
+        if hasattr(self, "_outputs"):
+            self._outputs.announce()
+        return outcome
 
     def on_deactivate(self, state: Any) -> Any:
         """Stop predicting too."""
