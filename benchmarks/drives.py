@@ -2,7 +2,7 @@
 
 import argparse
 import dataclasses
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import SimpleNamespace
@@ -20,6 +20,7 @@ from vot_tracking.io.inputs import open_input
 from vot_tracking.io.params_file import read_params_file
 from vot_tracking.navigation.obstacles import ObstacleGrid
 from vot_tracking.pipeline import Pipeline, detected
+from vot_tracking.watch.findings import Logbook
 from vot_tracking.world.tracks import WorldTracks
 
 MODES = ("camera", "laser", "depth", "both")
@@ -36,13 +37,12 @@ class Drive:
         self.truth = np.genfromtxt(folder / "truth.csv", delimiter=",", names=True, ndmin=1)
         self.source, detection = open_input(folder), Pipeline(self.values).detection
         detectors = dict.fromkeys(self.source.cameras, detection)
-        self.frames = list(detected(self.source, detectors, Counter()))
+        self.frames = list(detected(self.source, detectors, Logbook()))
         self.has_depth = any(isinstance(c, DepthFrame) for f in self.frames for c in f.context)
 
     def cases(self, mode: str) -> Iterator[tuple[str, float]]:
         """Each figure's name with a value, for every person or image that it is about."""
         pipeline, grid = Pipeline(self.values), ObstacleGrid()
-        pipeline.has_depth = self.has_depth
         for _, result in pipeline.run(self._replay(mode)):
             if (world := result.world) is not None:
                 stamp, parameters = result.tracks.stamp, pipeline.tracking.parameters.obstacles

@@ -121,6 +121,8 @@
     use_scan: true
     # With several sensors, how long one's data waits for older data of another. [s]
     sensor_timeout: 0.3
+    # What is added to a sensor's stamps, as NAME=SECONDS for camera, scan, detections_3d or one of `cameras`. [s]
+    time_offsets: ""
     # Names for numeric classes: coco, voc or a list.
     detections.class_names: ""
     # The network's input as WIDTHxHEIGHT, if the boxes are in its pixels; 1x1 for shares.

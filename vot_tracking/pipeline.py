@@ -2,7 +2,7 @@
 
 import dataclasses
 import itertools
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -18,8 +18,8 @@ from vot_tracking.node_parameters import DetectorNodeParameters, TrackerNodePara
 from vot_tracking.parameters import Parameters
 from vot_tracking.stage import Reading, Result, TrackingStage
 from vot_tracking.stage.feed import CameraFeed
-from vot_tracking.stage.stage import EVENTS
 from vot_tracking.timeline import Arrival
+from vot_tracking.watch.findings import Finding, Level, Logbook, faults, warning
 
 P = TypeVar("P", bound=Parameters)
 WORKERS, LOOKAHEAD = 2, 4
@@ -33,7 +33,7 @@ def select(kind: type[P], values: Mapping[str, Any]) -> P:
 
 
 def detected(
-    source: Source, stages: Mapping[str, DetectionStage], troubles: Counter[str]
+    source: Source, stages: Mapping[str, DetectionStage], logbook: Logbook
 ) -> Iterator[Frame]:
     """The frames, each camera's with detections, and with a notice where its detector was blind."""
 
@@ -47,8 +47,8 @@ def detected(
             )
         except InputError as error:
             raise InputError(f"frame {frame.number}: {error}") from error
-        if warning := stage.blindness or stage.detector.warning:
-            troubles[f"{frame.sensor}: " * bool(frame.sensor) + warning] += 1
+        if text := stage.blindness or stage.detector.warning:
+            logbook.note(warning("detector", text), frame.sensor)
         context = (*frame.context, *[Blindness(frame.stamp)] * bool(stage.blindness))
         return dataclasses.replace(frame, detections=detections, context=context)
 
@@ -86,7 +86,7 @@ class Pipeline:
         self.detection = DetectionStage(select(DetectorNodeParameters, values))
         self._detectors = {"": self.detection}
         self.tracking = TrackingStage(select(TrackerNodeParameters, values), [""])
-        self._troubles: Counter[str] = Counter()
+        self._logbook, self._metric = Logbook(), False
 
     def is_metric(self, source: Source) -> bool:
         """Whether tracks in metres are to be expected."""
@@ -100,28 +100,27 @@ class Pipeline:
         Late and repeated frames give none.
         """
         self._connect(source)
-        for frame in detected(source, self._detectors, self._troubles):
+        for frame in detected(source, self._detectors, self._logbook):
             try:
-                yield from self._finished(self._process(frame, source.image_size), source)
+                yield from self._finished(self._process(frame, source.image_size))
             except InputError as error:
                 raise InputError(f"frame {frame.number}: {error}") from error
-        yield from self._finished(self.tracking.flush(), source)
+        yield from self._finished(self.tracking.flush())
+
+    def findings(self) -> list[Finding]:
+        """What the nodes would have put into their diagnostics, and what was found sound."""
+        return self._logbook.findings() + self.tracking.findings()
 
     def warnings(self) -> list[str]:
-        """What the nodes would have put into their diagnostics."""
-        counted = [f"{text} ({n} frames)" for text, n in self._troubles.most_common(3)]
-        if stale := self.tracking.counts[EVENTS[Arrival.STALE]]:
-            counted.append(f"{stale} frame(s) came with a late or repeated stamp")
-        if future := self.tracking.counts[EVENTS[Arrival.REWIND]]:
-            counted.append(f"{future} frame(s) came with a stamp from the future")
-        counted += [
-            f"{count} message(s) of {name or 'the camera'} came too late, or with a wrong stamp"
-            for name, count in (+self.tracking.sequencer.dropped).items()
-        ]
-        return counted + self.tracking.warnings()
+        """The faults among them, as text."""
+        return [str(finding) for finding in faults(self.findings()) if self._matters(finding)]
+
+    def _matters(self, finding: Finding) -> bool:
+        return self._metric or finding.kind != "metres"
 
     def _connect(self, source: Source) -> None:
         """Fit the stages to the source's sensors."""
+        self._metric = self.is_metric(source)
         if len(source.cameras) > 1:
             if self._calibration or self._pose:
                 raise InputError("--camera and --camera-pose fit one camera, not several")
@@ -144,12 +143,21 @@ class Pipeline:
     def _check_size(self, feed: CameraFeed) -> None:
         """A calibration for another size would give wrong metres, and look right."""
         calibration, size = feed.surroundings.calibration, feed.image_size
-        if calibration and size and any(calibration.K) and size != calibration.image_size:
+        if (
+            calibration
+            and size
+            and any(calibration.K + calibration.P)
+            and size != calibration.image_size
+        ):
             problem = f"the image is {size} pixels, and the calibration {calibration.image_size}"
             if self._calibration:
                 raise InputError(problem)
             feed.surroundings.calibration = None
-            self._troubles[f"ignored camera_info: {problem}"] += 1
+            remedy = "publish the matching camera_info"
+            finding = Finding(
+                "calibration size", Level.ERROR, "ignored camera_info", problem, remedy
+            )
+            self._logbook.note(finding)
 
     def _process(self, frame: Frame, image_size: tuple[int, int] | None) -> Iterator[Result]:
         feed = self.tracking.feeds.get(frame.sensor, self.tracking.feed)
@@ -165,15 +173,8 @@ class Pipeline:
         reading = Reading(frame.sensor, frame.stamp, data, frame.frame_id, frame.image, frame)
         return self.tracking.put(reading)
 
-    def _finished(
-        self, results: Iterable[Result], source: Source
-    ) -> Iterator[tuple[Frame, Result]]:
+    def _finished(self, results: Iterable[Result]) -> Iterator[tuple[Frame, Result]]:
         for result in results:
-            for name in result.cameras if self.is_metric(source) else ():
-                if missing := self.tracking.feeds[name].missing:
-                    self._troubles[
-                        f"{name}: " * bool(name) + f"no tracks in metres: {missing}"
-                    ] += 1
             if result.arrival is not Arrival.STALE:
                 frames = [reading.origin for reading in result.readings]
                 self.detection.detector.process_noise = result.process_noise

@@ -11,7 +11,7 @@ from vot_tracking.messages.topics import TopicBuilder
 from vot_tracking.pipeline import Pipeline
 
 
-@pytest.mark.parametrize(("level", "reason"), [(3, "black"), (255, "white"), (40, "")])
+@pytest.mark.parametrize(("level", "reason"), [(3, "black"), (255, "white"), (60, "")])
 def test_an_image_that_shows_nothing_is_named(level, reason):
     image = np.random.default_rng(0).normal(level, 4, (240, 320, 3)).clip(0, 255).astype(np.uint8)
     image[100, 100] = 255

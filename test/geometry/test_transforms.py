@@ -83,7 +83,7 @@ def test_it_agrees_with_tf2():
 def test_what_is_missing_is_named(source, stamp, reason, pending):
     with pytest.raises(UnavailableError, match=reason) as caught:
         tree_of(along_x(1.0), along_x(2.0)).lookup("odom", source, stamp)
-    assert caught.value.pending == pending
+    assert caught.value.is_pending(0.1) == pending
 
 
 def test_a_late_sample_is_filed_in_and_a_restart_drops_the_old_run():

@@ -8,11 +8,12 @@ from typing import NoReturn
 
 import cv2
 
-from vot_tracking.cli import demo, evaluate, model, nav2, replay, track
+from vot_tracking.cli import check, demo, evaluate, model, nav2, replay, track
 from vot_tracking.errors import VotError
 from vot_tracking.interruption import INTERRUPTED
 
 COMMANDS = {
+    "check": check,
     "track": track,
     "demo": demo,
     "nav2": nav2,

@@ -30,7 +30,6 @@ def add_pipeline_options(parser: argparse.ArgumentParser, *, several_filters: bo
         parser.set_defaults(filter=None)
     else:
         parser.add_argument("--filter", metavar="NAME", help=choices)
-    parser.add_argument("--detector", metavar="NAME", help=f"one of {', '.join(DETECTORS)}")
     parser.add_argument(
         "--detections",
         type=Path,
@@ -48,6 +47,12 @@ def add_pipeline_options(parser: argparse.ArgumentParser, *, several_filters: bo
         metavar="F",
         help="the frame rate, if the input's own is missing or wrong",
     )
+    add_parameter_options(parser)
+
+
+def add_parameter_options(parser: argparse.ArgumentParser) -> None:
+    """Add those that any input has."""
+    parser.add_argument("--detector", metavar="NAME", help=f"one of {', '.join(DETECTORS)}")
     parser.add_argument(
         "--params", type=Path, metavar="FILE", help="the nodes' YAML parameter file"
     )
@@ -88,4 +93,10 @@ def wishes(options: argparse.Namespace, values: dict[str, Any], *, draws: bool =
         needs_images=bool(options.detector or options.target or named),
         images=draws or values.get("use_image", True),
         scan=values.get("use_scan", True),
+        patience=values.get("transform_timeout", 0.0),
     )
+
+
+def camera_topics(values: dict[str, Any]) -> list[str]:
+    """What the node would take, by the parameter `cameras`."""
+    return [f"{name}/detections" for name in values.get("cameras", ())]

@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING
 from vot_tracking.cli.options import frame_rate, print_warnings
 from vot_tracking.errors import InputError, VotError
 from vot_tracking.interruption import stop_request
-from vot_tracking.io.bags.files import is_bag, require_bags
+from vot_tracking.io.bags.choice import choose
+from vot_tracking.io.bags.files import is_bag, open_bag
+from vot_tracking.io.bags.recording import TRANSFORMS
 from vot_tracking.io.inputs import open_input
 from vot_tracking.io.sequences import MotSource
 from vot_tracking.io.source import Skipped, Wishes
@@ -88,13 +90,10 @@ def _open_frames(
 def _open_bag(
     options: argparse.Namespace, warnings: list[str]
 ) -> tuple[dict[str, str], "Iterator[Event]"]:
-    require_bags()
-    from vot_tracking.io.bags.choice import TRANSFORMS, choose
+    bag = open_bag(options.input)
     from vot_tracking.io.bags.codec import as_cdr
-    from vot_tracking.io.bags.storage import Bag
     from vot_tracking.ros.replay import Event
 
-    bag = Bag(options.input)
     kinds = {topic: bag.kinds[topic] for topic in choose(bag, options.topic, Wishes()).topics}
     kinds |= {topic: TRANSFORMS[0] for topic, kind in kinds.items() if kind in TRANSFORMS}
 

@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from vot_tracking.cli.options import (
     add_pipeline_options,
+    camera_topics,
     parameter_values,
     print_warnings,
     wishes,
@@ -119,9 +120,9 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _camera_topics(source: Path | Stream, values: dict[str, Any]) -> list[str]:
-    """What the node would take of a bag, by the parameter `cameras`."""
+    """Only a bag has topics."""
     recorded = isinstance(source, Path) and source.exists() and is_bag(source)
-    return [f"{name}/detections" for name in values.get("cameras", ()) if recorded]
+    return camera_topics(values) if recorded else []
 
 
 def _input_files(source: Path | Stream) -> list[Path]:

@@ -1,6 +1,6 @@
 """Running several filters over one reading of an input."""
 
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,6 +10,7 @@ from vot_tracking.io.source import Frame, Source
 from vot_tracking.node_parameters import DetectorNodeParameters
 from vot_tracking.pipeline import Pipeline, detected, select
 from vot_tracking.tracking.tracks import Tracks
+from vot_tracking.watch.findings import Logbook
 
 
 @dataclass
@@ -46,7 +47,7 @@ def run_filters(
 ) -> list[Run]:
     """Track with each filter. They share one detector, unless its threshold depends on them."""
     parameters = select(DetectorNodeParameters, values)
-    frames, troubles = source.frames(), Counter[str]()
+    frames, troubles = source.frames(), Logbook()
     if parameters.detector != "background" or parameters.background.threshold_mode != "adaptive":
         frames = detected(source, {"": DetectionStage(parameters)}, troubles)
         # The pipelines' own detectors stay idle, so they need not each load a network.
@@ -69,7 +70,7 @@ def run_filters(
             )
             run.noise.append((frame.stamp, q, r, tau))
         on_frame()
-    shared = [f"{text} ({count} frames)" for text, count in troubles.most_common(3)]
+    shared = [str(finding) for finding in troubles.findings()]
     for run, pipeline in zip(runs, pipelines, strict=True):
         run.warnings = [*source.warnings, *shared, *pipeline.warnings()]
     return runs

@@ -10,6 +10,8 @@ from vot_tracking.errors import InputError
 
 COEFFICIENTS = {"plumb_bob": 5, "rational_polynomial": 8, "equidistant": 4}
 """How many each distortion model has."""
+WIDEST = 12
+"""Physical: focal lengths that no image spans. That would be 160°, and two turns for a fisheye."""
 _PRECISE = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 50, 1e-6)
 _NO_MOTION = np.zeros(3)
 
@@ -50,12 +52,13 @@ class Camera:
         """Raise `InputError` if the calibration is empty or unknown."""
         self.centre = np.zeros(3)
         """The centre of projection, which for the second camera of a pair is not the origin."""
-        K = _checked("K", calibration.K, 3)
         self._D = np.zeros(0) if rectified else _distortion(calibration)
         self._fisheye = not rectified and calibration.model == "equidistant"
         if rectified and any(calibration.P):
             P = _checked("P", calibration.P, 4)
             K, self.centre = P[:, :3], -np.linalg.solve(P[:, :3], P[:, 3])
+        else:
+            K = _checked("K", calibration.K, 3)
         left, top = calibration.roi[:2]
         binning = np.maximum(calibration.binning, 1)
         self.size = np.array(calibration.image_size)
@@ -63,6 +66,11 @@ class Camera:
         if self.size.min() < 1:
             raise InputError("the calibration has no image size")
         self._focal = K.diagonal()[:2] / binning
+        if (self._focal * WIDEST < self.size).any():
+            raise InputError(
+                f"the camera is uncalibrated: no lens has a focal length of {self._focal.min():g} "
+                f"pixels in an image of {self.size[0]} x {self.size[1]}"
+            )
         self.focal_length = float(self._focal.mean())
         """Pixels."""
         self._principal = (K[:2, 2] - (left, top)) / binning

@@ -10,13 +10,13 @@ SAME_CAMERA = 0.1
 """Metres and radians within which a frame may belong to the camera itself."""
 
 
-def optical_in(frame: str, pose: Pose, transforms: TransformTree) -> tuple[Pose, str]:
+def optical_in(frame: str, pose: Pose, transforms: TransformTree) -> tuple[Pose, bool]:
     """Where the optical frame lies in the named `frame`, which has this `pose` in the fixed one.
 
-    Also returns a warning, if that had to be guessed.
+    Also returns whether that had to be guessed.
     """
     if "optical" in frame:
-        return IDENTITY, ""
+        return IDENTITY, False
     below = {
         name: inner
         for name, inner in transforms.fixed_below(frame).items()
@@ -25,12 +25,7 @@ def optical_in(frame: str, pose: Pose, transforms: TransformTree) -> tuple[Pose,
     }
     if below:
         # A depth camera has one for each of its sensors.
-        return below[max(below, key=lambda name: "color" in name or "rgb" in name)], ""
+        return below[max(below, key=lambda name: "color" in name or "rgb" in name)], False
     # As an optical frame, this would be a camera on its side that looks at the ceiling.
     _, y_up, z_up = pose.rotation[2]
-    if abs(y_up) < 0.2 < z_up:
-        return OPTICAL, (
-            f"{frame!r} is taken for a body frame, with x forward; "
-            "publish the optical frame, or name it in camera_frame"
-        )
-    return IDENTITY, ""
+    return (OPTICAL, True) if abs(y_up) < 0.2 < z_up else (IDENTITY, False)

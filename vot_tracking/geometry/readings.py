@@ -14,7 +14,8 @@ class Scan:
     ranges: Array
     """NaN where the beam says nothing, and infinite where it met nothing."""
     beam_time: float = 0.0
-    """Seconds from one beam to the next. The stamp is the first one's."""
+    start: float = 0.0
+    """Seconds from one beam to the next, and from the stamp to the first."""
 
 
 @dataclass

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,8 @@ ZOOM_LEAD = 1.0
 DEPTH_TOLERANCE = 0.05
 """Seconds by which a depth image may differ from the detections."""
 KEPT_DEPTHS = 30
+SAME_PLACE = 0.005
+"""Physical: metres within which two lenses cannot lie."""
 BASE_FRAME = "base_link"
 """Where a robot is that has no `ground_frame`."""
 BLIND_HOLD = 0.25
@@ -39,6 +41,14 @@ class DepthFrame:
 
     stamp: float
     decode: Callable[[], Array]
+    frame_id: str = ""
+
+
+@dataclass(frozen=True)
+class DepthCalibration:
+    """That of the depth images."""
+
+    calibration: Calibration
 
 
 @dataclass(frozen=True)
@@ -48,7 +58,7 @@ class Blindness:
     stamp: float
 
 
-Context = Calibration | Transform | DepthFrame | Blindness
+Context = Calibration | Transform | DepthFrame | DepthCalibration | Blindness
 """What arrives beside the detections."""
 
 
@@ -98,7 +108,10 @@ class Surroundings:
         """Start with nothing known but the `transforms`, which other sensors may share."""
         self.transforms = transforms
         self.calibration: Calibration | None = None
-        self.depth_problem = self.frame_problem = ""
+        self.optical, self.guessed = "", False
+        """The latest view's frame, and whether that was taken for a body frame."""
+        self._depth_calibration: Calibration | None = None
+        self._depth_camera: Camera | None = None
         self.lift: float | None = None
         """How far `camera_height` has put the latest view's ground above its frame's plane."""
         self._cameras: dict[bool, Camera] = {}
@@ -113,6 +126,9 @@ class Surroundings:
             self.transforms.add(item)
         elif isinstance(item, DepthFrame):
             self._depths.append(item)
+        elif isinstance(item, DepthCalibration):
+            if item.calibration != self._depth_calibration:
+                self._depth_calibration, self._depth_camera = item.calibration, None
         elif isinstance(item, Blindness):
             self._blind_stamps.append(item.stamp)
         elif item != self.calibration:
@@ -137,9 +153,9 @@ class Surroundings:
         except InputError as error:
             raise UnavailableError(f"camera_info is unusable: {error}") from error
         fixed = parameters.fixed_frame
-        optical = parameters.camera_frame or self.calibration.frame_id or frame_id
+        optical = self.optical = parameters.camera_frame or self.calibration.frame_id or frame_id
         pose = self.transforms.lookup(fixed, optical, stamp)
-        inner, self.frame_problem = optical_in(optical, pose, self.transforms)
+        inner, self.guessed = optical_in(optical, pose, self.transforms)
         pose = pose @ inner @ Pose(translation=camera.centre)
         ground, height = ground_below(pose.translation, self.transforms, stamp, parameters)
         self.lift = height - (parameters.camera_height or height)
@@ -156,17 +172,31 @@ class Surroundings:
         mobile = not self.transforms.is_rigid(fixed, optical)
         return View(pose, ground, pose.translation[:2], camera, height, mobile)
 
-    def depth(self, stamp: float) -> Array | None:
-        """The depth image nearest to `stamp`, if there is a usable one."""
-        nearest = min(self._depths, key=lambda frame: abs(frame.stamp - stamp), default=None)
-        self.depth_problem = ""
-        if nearest is None or np.abs(nearest.stamp - stamp) > DEPTH_TOLERANCE:
-            return None
-        try:
-            return nearest.decode()
-        except InputError as error:
-            self.depth_problem = f"the depth image is unusable: {error}"
-            return None
+    def with_depth(self, view: View, stamps: tuple[float, ...], frame_id: str) -> View:
+        """With the depth image nearest to one of `stamps`, if any; or an error that says why not.
+
+        `frame_id` is the one that the camera's own messages name.
+        """
+
+        def gap(frame: DepthFrame) -> float:
+            return min(abs(frame.stamp - stamp) for stamp in stamps)
+
+        nearest = min(self._depths, key=gap, default=None)
+        if nearest is None or gap(nearest) > DEPTH_TOLERANCE:
+            return view
+        own, fixed, aside = nearest.frame_id, view.ground.frame_id, None
+        if own not in ("", frame_id, self.optical) and self.transforms.connects(fixed, own):
+            pose = self.transforms.lookup(fixed, own, stamps[0])
+            pose = (pose @ optical_in(own, pose, self.transforms)[0]).inverse() @ view.pose
+            if self._depth_calibration:
+                self._depth_camera = self._depth_camera or Camera(self._depth_calibration)
+                aside = self._depth_camera, pose
+            elif np.abs(pose.translation).max() > SAME_PLACE:
+                raise InputError(
+                    f"it is in the frame {own!r} and not the camera's, and has no camera_info "
+                    "beside it"
+                )
+        return replace(view, depth=nearest.decode(), depth_camera=aside)
 
     def _camera(self, latest: Calibration, stamp: float, *, rectified: bool) -> Camera:
         """A frame that has waited, or took long to detect, gets the calibration of its time."""

@@ -2,6 +2,7 @@
 
 import bisect
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -21,10 +22,14 @@ MAX_LAG = 1.0
 class UnavailableError(VotError):
     """Something that the metric outputs need is missing."""
 
-    def __init__(self, reason: str, *, pending: bool = False) -> None:
-        """`pending` says that it is likely to arrive in a moment."""
+    def __init__(self, reason: str, *, lag: float = math.inf) -> None:
+        """`lag` is the seconds by which a transform is behind."""
         super().__init__(reason)
-        self.pending = pending
+        self.lag = lag
+
+    def is_pending(self, patience: float) -> bool:
+        """Whether it may well arrive for someone who waits so many seconds."""
+        return self.lag < max(MAX_LAG, patience)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,11 +97,15 @@ def _blend(earlier: Transform, later: Transform, share: float) -> Pose:
     return Pose(Rotation.from_quat(turn).as_matrix(), shift)
 
 
+def _claim(transform: Transform) -> tuple[object, ...]:
+    return transform.parent, transform.stamp, *transform.translation, *transform.rotation
+
+
 class _Link:
     """The history of one frame's pose in its parent."""
 
     def __init__(self, first: Transform) -> None:
-        self.parent = first.parent.lstrip("/")
+        self.claim, self.parent = _claim(first), first.parent.lstrip("/")
         self.static = first.pose() if first.stamp is None else None
         self.stamps: list[float] = []
         self.samples: list[Transform] = []
@@ -131,7 +140,7 @@ class _Link:
         if not self.stamps or stamp < self.stamps[0] - SAME_INSTANT:
             raise UnavailableError(f"{name} does not reach back to the detections' stamp")
         if (lag := stamp - self.stamps[-1]) > SAME_INSTANT:
-            raise UnavailableError(f"{name} is behind the detections", pending=lag < MAX_LAG)
+            raise UnavailableError(f"{name} is behind the detections", lag=lag)
         index = min(bisect.bisect_left(self.stamps, stamp), len(self.stamps) - 1)
         if index == 0:
             return self.samples[0].pose()
@@ -145,6 +154,8 @@ class TransformTree:
     def __init__(self) -> None:
         """Start with no frames."""
         self._links: dict[str, _Link] = {}
+        self.replaced = Counter[str]()
+        """By frame: how often a transform has contradicted its parent, kind or static pose."""
 
     def add(self, transform: Transform) -> None:
         """Take a transform. One with a new parent replaces the frame's history."""
@@ -156,6 +167,7 @@ class TransformTree:
             or transform.stamp is None
             or link.parent != transform.parent.lstrip("/")
         ):
+            self.replaced[child] += bool(link and link.claim != _claim(transform))
             link = self._links[child] = _Link(transform)
         if transform.stamp is not None:
             link.add(transform, transform.stamp)
@@ -167,7 +179,7 @@ class TransformTree:
 
     def connects(self, first: str, second: str) -> bool:
         """Whether the two frames are in one tree."""
-        return self._ancestry(first)[-1] == self._ancestry(second)[-1]
+        return self.ancestry(first)[-1] == self.ancestry(second)[-1]
 
     def fixed_below(self, frame: str) -> dict[str, Pose]:
         """The pose in `frame` of each that is bolted to it, children before grandchildren."""
@@ -186,6 +198,12 @@ class TransformTree:
             self._links[frame].static for side in self._path(first, second) for frame in side
         )
 
+    def history(self, fixed: str, frame: str) -> tuple[list[float], list[Transform]] | None:
+        """Of the uppermost transform from `fixed` down to `frame`, unless that is static."""
+        chain, fixed = self.ancestry(frame), fixed.lstrip("/")
+        link = self._links[chain[chain.index(fixed) - 1]] if fixed in chain[1:] else None
+        return (link.stamps, link.samples) if link and not link.static else None
+
     def lookup(self, target: str, source: str, stamp: float) -> Pose:
         """The pose of `source` in `target`, or an `UnavailableError` that names what is missing."""
         up, down = self._path(source, target)
@@ -198,13 +216,14 @@ class TransformTree:
 
     def _path(self, source: str, target: str) -> tuple[list[str], list[str]]:
         """The frames from each of the two up to, and without, their common ancestor."""
-        up, down = self._ancestry(source), self._ancestry(target)
+        up, down = self.ancestry(source), self.ancestry(target)
         if up[-1] != down[-1]:
             raise UnavailableError(f"no transform connects {source!r} with {target!r}")
         common = next(frame for frame in up if frame in down)
         return up[: up.index(common)], down[: down.index(common)]
 
-    def _ancestry(self, frame: str) -> list[str]:
+    def ancestry(self, frame: str) -> list[str]:
+        """The frame, its parent, and so on."""
         chain = [frame.lstrip("/")]
         while (link := self._links.get(chain[-1])) and link.parent not in chain:
             chain.append(link.parent)

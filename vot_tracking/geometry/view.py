@@ -60,15 +60,17 @@ class View(Station):
     """Whether the camera rides on something that can move."""
     depth: Array | None = None
     """Metres along the optical axis, NaN where unknown, covering the image at any resolution."""
+    depth_camera: tuple[Camera, Pose] | None = None
+    """Where the depth is another camera's: that, and this one's pose in its optical frame."""
 
     def depths_in(self, boxes: Array) -> Array:
         """(N, samples): the depth at the `SAMPLES` of each corner box."""
         if self.depth is None:
             return np.full((len(boxes), len(SAMPLES)), np.nan)
-        shape = np.array(self.depth.shape[::-1])
         pixels = boxes[:, None, :2] + SAMPLES * (boxes[:, 2:] - boxes[:, :2])[:, None]
-        pixels = (pixels * shape / self.camera.size).clip(0, shape - 1).astype(int)
-        return self.depth[pixels[..., 1], pixels[..., 0]].astype(float)
+        if self.depth_camera and len(boxes):
+            return _seen_from_aside(self.depth, *self.depth_camera, self.camera.rays(pixels))
+        return _sampled(self.depth, pixels / self.camera.size)
 
     @functools.cached_property
     def level_axes(self) -> Array:
@@ -78,3 +80,25 @@ class View(Station):
         ahead /= np.linalg.norm(ahead)
         x, y, z = up.tolist()
         return np.array([ahead, [[0, -z, y], [z, 0, -x], [-y, x, 0]] @ ahead, up])
+
+
+def _sampled(image: Array, shares: Array) -> Array:
+    shape = np.array(image.shape[::-1])
+    pixels = (shares * shape).clip(0, shape - 1).astype(int)
+    return image[pixels[..., 1], pixels[..., 0]].astype(float)
+
+
+def _seen_from_aside(depth: Array, camera: Camera, pose: Pose, rays: Array) -> Array:
+    """The depth along rays (..., 3) that start at `pose` in the frame of the depth's `camera`.
+
+    Which pixel shows a ray's end depends on how far that is, so it is sought from near by.
+    """
+    directions, found = rays @ pose.rotation.T, np.ones(rays.shape[:-1])
+    for _ in range(3):
+        tried = np.nan_to_num(found, nan=3.0)
+        points = pose.translation + tried[..., None] * directions
+        points[..., 2] = np.maximum(points[..., 2], 0.01)
+        shares = camera.pixels(points) / camera.size
+        found = (_sampled(depth, shares) - pose.translation[2]) / directions[..., 2].clip(0.01)
+        found[(np.abs(shares - 0.5) > 0.5).any(axis=-1)] = np.nan
+    return np.where(np.abs(found - tried) < 0.1 * found, found, np.nan)

@@ -6,7 +6,8 @@ from pathlib import Path
 import cv2
 
 from vot_tracking.errors import InputError
-from vot_tracking.io.bags.files import is_bag, require_bags
+from vot_tracking.io.bags.files import is_bag, open_bag
+from vot_tracking.io.bags.source import BagSource
 from vot_tracking.io.mot import read_sequence_info
 from vot_tracking.io.sequences import MotSource
 from vot_tracking.io.source import Source, Wishes
@@ -43,10 +44,7 @@ def open_input(
     if is_bag(path):
         if fps:
             raise InputError(f"--fps does not apply to {path}: a bag has its own stamps")
-        require_bags()
-        from vot_tracking.io.bags.source import BagSource
-
-        return BagSource(path, topics, wishes)
+        return BagSource(open_bag(path), topics, wishes)
     return _open_files(path, fps, detections, wishes, table=table)
 
 

@@ -49,6 +49,8 @@ class Wishes:
     images: bool = True
     """Load the images beside its detections."""
     scan: bool = True
+    patience: float = 0.0
+    """Seconds for which a frame waits for transforms that were recorded after it."""
 
 
 class Skipped:

@@ -1,5 +1,6 @@
 """Webcams and network streams as input."""
 
+import math
 import queue
 import re
 import threading
@@ -20,8 +21,12 @@ TIMEOUT = 5.0
 PATIENCE = 30.0
 """Seconds for which that is tried before the input is taken to have ended."""
 RETRY = 0.3
-QUEUED = 4
-"""Frames. Beyond that the oldest is dropped, so that a slow tracker does not fall behind."""
+QUEUED, WAITED = 30, 0.3
+"""Frames and seconds. Beyond either the oldest is dropped, so that a slow tracker keeps up."""
+TIMED = ("rtsp", "rtp", "rtmp", "srt")
+"""The protocols that carry the camera's own times. For others FFmpeg may make some up."""
+SLEW = 0.01
+"""Assumed: the share by which a camera's clock may be sped up or slowed to follow ours."""
 
 
 @dataclass(frozen=True)
@@ -53,8 +58,24 @@ def file_or_stream(text: str) -> Path | Stream:
     return Stream(text) if live else Path(text)
 
 
+class StreamClock:
+    """Stamps by the steps of a stream's own times, since a network delivers in bursts."""
+
+    def __init__(self) -> None:
+        """Start with no frame."""
+        self._own, self._stamp = math.nan, -math.inf
+
+    def stamp(self, arrival: float, own: float) -> float:
+        """Of a frame that came at `arrival`. Its `own` time is NaN if it has none."""
+        step, self._own = own - self._own, own
+        stamp = self._stamp + step * (1 + math.copysign(SLEW, arrival - self._stamp - step))
+        believed = 0 < step < TIMEOUT and arrival - stamp < TIMEOUT
+        self._stamp = stamp if believed else max(arrival, self._stamp + 1e-3)
+        return self._stamp
+
+
 class StreamSource(Source):
-    """Frames as they come, stamped on arrival. A stream that drops out is opened again."""
+    """Frames as they come. A stream that drops out is opened again."""
 
     def __init__(self, stream: Stream, capture: cv2.VideoCapture, fps: float | None) -> None:
         """`capture` is the stream's, open. `fps` is only the rate of a video that is written."""
@@ -62,7 +83,7 @@ class StreamSource(Source):
         self.live, self._stream, self._capture = True, stream, capture
         stated = capture.get(cv2.CAP_PROP_FPS)
         self.rate = fps or (stated if 1 <= stated <= 240 else self.rate)
-        self._queue: queue.Queue[tuple[float, Array]] = queue.Queue(QUEUED)
+        self._queue: queue.Queue[tuple[float, float, Array]] = queue.Queue(QUEUED)
         self._closing = threading.Event()
         self._dropouts = self._dropped = 0
 
@@ -73,7 +94,10 @@ class StreamSource(Source):
         try:
             while (reader.is_alive() or not self._queue.empty()) and not self.stopped():
                 with suppress(queue.Empty):
-                    stamp, image = self._queue.get(timeout=0.1)
+                    arrival, stamp, image = self._queue.get(timeout=0.1)
+                    if time.monotonic() - arrival > WAITED and not self._queue.empty():
+                        self._dropped += 1
+                        continue
                     number += 1
                     yield Frame(number, stamp, image)
             if not number and not self.stopped():
@@ -92,11 +116,13 @@ class StreamSource(Source):
     def _read(self) -> None:
         # The time of day may be set while it runs, and stamps must not jump.
         offset, heard, flowing = time.time() - time.monotonic(), time.monotonic(), True
+        clock, timed = StreamClock(), str(self._stream).lower().startswith(TIMED)
         while not self._closing.is_set() and time.monotonic() - heard < PATIENCE:
             readable, image = self._capture.read()
             if readable:
                 heard = time.monotonic()
-                self._put(offset + heard, image)
+                own = self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1e3 if timed else math.nan
+                self._put(heard, offset + clock.stamp(heard, own), image)
             else:
                 self._dropouts += flowing
                 self._capture.release()
@@ -105,9 +131,9 @@ class StreamSource(Source):
             flowing = readable
         self._capture.release()
 
-    def _put(self, stamp: float, image: Array) -> None:
+    def _put(self, arrival: float, stamp: float, image: Array) -> None:
         if self._queue.full():
             with suppress(queue.Empty):
                 self._queue.get_nowait()
                 self._dropped += 1
-        self._queue.put((stamp, image))
+        self._queue.put((arrival, stamp, image))

@@ -4,7 +4,7 @@ import functools
 from typing import Any
 
 from vot_tracking.geometry.camera import Calibration
-from vot_tracking.geometry.surroundings import Blindness, DepthFrame
+from vot_tracking.geometry.surroundings import Blindness, DepthCalibration, DepthFrame
 from vot_tracking.geometry.transforms import Transform
 from vot_tracking.messages.depth import decode_depth
 from vot_tracking.messages.factory import MessageFactory, make_header, seconds
@@ -45,7 +45,13 @@ def read_transform(message: Any, *, static: bool) -> Transform:
 
 def read_depth(message: Any) -> DepthFrame:
     """A depth `Image` or `CompressedImage`."""
-    return DepthFrame(seconds(message.header.stamp), functools.partial(decode_depth, message))
+    header, decode = message.header, functools.partial(decode_depth, message)
+    return DepthFrame(seconds(header.stamp), decode, header.frame_id)
+
+
+def read_depth_info(message: Any) -> DepthCalibration:
+    """The `CameraInfo` beside a depth image."""
+    return DepthCalibration(read_camera_info(message))
 
 
 def read_blindness(header: Any) -> Blindness:

@@ -70,7 +70,11 @@ _AUTOWARE = {
     ),
     "TrackedObjects": "std_msgs/Header header; autoware_perception_msgs/TrackedObject[] objects",
 }
-_NAV2 = {"SpeedLimit": "std_msgs/Header header; bool percentage; float64 speed_limit"}
+_NAV2 = {
+    "CostmapFilterInfo": "std_msgs/Header header; uint8 type; string filter_mask_topic; "
+    "float32 base; float32 multiplier",
+    "SpeedLimit": "std_msgs/Header header; bool percentage; float64 speed_limit",
+}
 OPTIONAL_FIELDS: dict[str, str] = {
     f"{package}/msg/{name}": fields.replace("; ", "\n") + "\n"
     for package, messages in (

@@ -32,6 +32,8 @@ CROWD_INTERVAL = 1.0
 """Seconds between the grids of a crowd. Nav2 logs each."""
 SPEED_STEP, REPEAT = 10.0, 1.0
 """A limit is sent when it changes by so many per cent, and again after so many seconds."""
+HALT = 1.0
+"""Per cent, since 0 means no limit."""
 
 Wanted = Callable[[str], bool]
 Messages = Iterator[tuple[str, Any]]
@@ -54,7 +56,9 @@ class NavigationBuilder:
         """Without clouds Nav2 stops the robot. An empty one would tell it that the way is clear."""
         if result.world is None or result.blind:
             return None
-        return self._grid.update(result.world, result.tracks.stamp, self.obstacles)
+        return self._grid.update(
+            result.world, result.tracks.stamp, self.obstacles, result.unwatched
+        )
 
     def for_costmaps(
         self, result: Result, clouds: tuple[Array, Array] | None, header: Any, wanted: Wanted
@@ -98,7 +102,7 @@ class NavigationBuilder:
         self, header: Any, world: WorldTracks, stamp: float, followed: int
     ) -> Messages:
         share = self._governor.limit(world, stamp, self.obstacles.robot_radius, followed)
-        limit = max(round(100 * share / SPEED_STEP), 1) * SPEED_STEP
+        limit = max(round(100 * share / SPEED_STEP), 1) * SPEED_STEP if share else HALT
         limit = limit if limit < 100 and self.obstacles.limit_speed else 0.0
         if limit != self._limit or not 0 <= stamp - self._limited < REPEAT:
             self._limit, self._limited = limit, stamp

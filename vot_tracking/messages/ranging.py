@@ -40,10 +40,13 @@ def read_boxes_3d(message: Any) -> Boxes3D:
     for detection in message.detections:
         score, name, result = best_result(detection.results)
         pose, size = detection.bbox.center, detection.bbox.size
+        extents = _xyz(size)
         if result is not None and not any(_xyz(pose.position)):
             pose = result.pose.pose
+        elif result is not None and _is_flat(detection.bbox) and result.pose.pose.position.z:
+            pose, extents = result.pose.pose, (0.0, 0.0, 0.0)
         turn = pose.orientation
-        rows.append((*_xyz(pose.position), *_xyz(size), *_xyz(turn), turn.w, score))
+        rows.append((*_xyz(pose.position), *extents, *_xyz(turn), turn.w, score))
         covariances.append(np.zeros(36) if result is None else result.pose.covariance)
         classes.append(name)
     centres, sizes, turns, scores = np.hsplit(np.reshape(rows, (-1, 11)), (3, 6, 10))
@@ -60,6 +63,11 @@ def read_boxes_3d(message: Any) -> Boxes3D:
         np.array(classes, dtype=object),
     )
     return boxes[(np.abs(centres) < 10 * MAX_COORDINATE).all(axis=1) & np.isfinite(boxes.scores)]
+
+
+def _is_flat(box: Any) -> bool:
+    """The depthai driver puts the box in pixels here, with a token depth."""
+    return bool(box.center.position.z == 0 and box.size.z <= 0.011 and box.size.y > 3)
 
 
 def _xyz(vector: Any) -> tuple[float, float, float]:

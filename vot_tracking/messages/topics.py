@@ -12,14 +12,14 @@ from vot_tracking.messages.autoware import tracked_objects_message
 from vot_tracking.messages.clouds import cloud_message
 from vot_tracking.messages.columns import table
 from vot_tracking.messages.detections import tracks_message
-from vot_tracking.messages.factory import MessageFactory, make_header
+from vot_tracking.messages.factory import MessageFactory, make_header, seconds
 from vot_tracking.messages.images import image_message
 from vot_tracking.messages.markers import MarkerBuilder
 from vot_tracking.messages.navigation import CLOUDS, NavigationBuilder
 from vot_tracking.messages.world import odometry_messages, predictions_message, tracks_3d_message
 from vot_tracking.navigation.parameters import ObstacleParameters, TargetParameters
 from vot_tracking.stage import Result
-from vot_tracking.timeline import Arrival
+from vot_tracking.timeline import SAME_INSTANT, Arrival
 from vot_tracking.world.tracks import WorldTracks
 
 METRIC_TOPICS = {
@@ -103,7 +103,7 @@ class TopicBuilder:
     def _in_fixed_frame(self, header: Any, stamp: float, world: WorldTracks) -> Any:
         moved = make_header(self._factory, stamp, world.ground.frame_id)
         # A float holds today's time only to 0.2 µs, and synchronisers match stamps exactly.
-        if header.stamp.sec or header.stamp.nanosec:
+        if abs(seconds(header.stamp) - stamp) < SAME_INSTANT:
             moved.stamp = header.stamp
         return moved
 

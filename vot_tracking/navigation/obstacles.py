@@ -17,6 +17,8 @@ SHIFT = 0.2
 """Assumed: metres by which a costmap's frame may have jumped between marking and clearing."""
 CLOSE = 1.0
 """Assumed: metres from the camera within which a mark that is taken back in error is a contact."""
+WALL = 0.15, 0.6
+"""Assumed: metres from the robot's outline between which a blind direction is marked."""
 
 
 class ObstacleGrid:
@@ -30,15 +32,23 @@ class ObstacleGrid:
         self._stamp, self._elapsed, self._resolution = -math.inf, 0.0, 0.0
 
     def update(
-        self, world: WorldTracks, stamp: float, parameters: ObstacleParameters
+        self,
+        world: WorldTracks,
+        stamp: float,
+        parameters: ObstacleParameters,
+        barred: Array | None = None,
     ) -> tuple[Array, Array]:
-        """The points (N, 3) to mark, and those that were marked lately and are free now."""
+        """The points (N, 3) to mark, and those that were marked lately and are free now.
+
+        `barred` says for equal sectors round the robot, from x on, which it must not enter.
+        """
         if parameters.resolution != self._resolution:
             self._regrid(parameters.resolution)
         self._age(stamp, parameters.clearing_time / PERIODS)
         shapes = outlines(world, parameters)
         self._hold(shapes[shapes.held > 0], world.eye)
-        self._marked = self._cover(shapes).union(*self._held.values())
+        walls = [] if barred is None else [self._wall(barred, world, parameters.robot_radius)]
+        self._marked = self._cover(shapes).union(*self._held.values(), *walls)
         self._this_period = self._this_period.union(self._marked)
         freed = self._earlier.union(self._this_period) - self._marked
         freed = freed.widened(round(SHIFT / self._resolution)) - self._marked
@@ -88,6 +98,16 @@ class ObstacleGrid:
             return whole
         offsets[:, TOWARDS] -= excess.clip(0)
         return Region.of_polygons(shapes.normals, offsets).union(whole & self._marked)
+
+    def _wall(self, barred: Array, world: WorldTracks, radius: float) -> Region:
+        """It leaves room to turn, and does not give way to a robot that drives up to it."""
+        centre = world.ground.robot[:2] / self._resolution - 0.5
+        cells = Region.of_polygons(*disc(centre, (radius + WALL[1]) / self._resolution)).cells()
+        x, y = cells - centre[:, None]
+        inside = barred[np.floor(np.arctan2(y, x) / (2 * np.pi) * len(barred)).astype(int)]
+        clear = np.hypot(x, y) * self._resolution > radius + WALL[0]
+        before = Region.of_cells(cells[:, inside]) & self._marked
+        return Region.of_cells(cells[:, inside & clear]).union(before)
 
     def _regrid(self, resolution: float) -> None:
         """Move what is still to be cleared onto the grid of a new resolution."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from vot_tracking.arrays import Array, row_sums
-from vot_tracking.navigation.crowds import crowd
+from vot_tracking.navigation.crowds import crowd, restless
 from vot_tracking.navigation.prediction import places_at
 from vot_tracking.world.plane import lengths, units
 from vot_tracking.world.tracks import WorldTracks
@@ -13,11 +13,13 @@ from vot_tracking.world.tracks import WorldTracks
 TIMES = np.arange(0, 3.1, 0.2)
 """Seconds ahead at which robot and walkers are compared."""
 CREEP, STROLL = 0.05, 0.5
-"""Assumed: m/s. The least limit, since 0 means none, and that with somebody about to come close."""
+"""Assumed: m/s. The least limit beside someone who stands, and that with somebody near."""
 PER_METRE, CLOSE = 0.7, 3.5
 """Assumed: m/s more for each metre to the nearest, and the metres within which a crowd is close."""
 BRUSH_TIME = 0.25
 """Assumed: the robot takes at least so many seconds for the gap to whoever is beside it."""
+BRAKING = 0.9
+"""Assumed: seconds from a sighting until Nav2's controller and smoother have stopped the robot."""
 BERTH, WIDENING = 0.15, 0.1
 """Assumed: the metres to leave a walker now, and those more for each second ahead."""
 CRUISE_TIME = 20.0
@@ -44,10 +46,18 @@ class Governor:
         gaps = lengths(offsets) - radii
         now, soon = (max(gaps[:, time >= TIMES].min(initial=np.inf), 0.0) for time in (0, 1))
         limit = min(CREEP + now / BRUSH_TIME, STROLL + PER_METRE * soon, self._cruise)
-        if not len(crowd(world, followed, CLOSE)):
-            walkers = (world.moving & (world.ids != followed))[known]
+        walkers = (world.moving & (world.ids != followed))[known]
+        strangers = (restless(world) & (world.ids != followed))[known]
+        limit = min(limit, self._brush(offsets[strangers], radii[strangers]) / BRUSH_TIME)
+        if not len(crowd(world, followed, CLOSE)) and limit > CREEP:
             limit = self._giving_way(offsets[walkers], radii[walkers], limit)
         return limit / self._cruise
+
+    def _brush(self, offsets: Array, radii: Array) -> float:
+        """The least gap to a walker before a limit could act: at once, or if the robot goes on."""
+        ways = np.where(TIMES > BRAKING / 2, TIMES, 0.0)[:, None] * self._cruise * self._heading
+        gaps = (lengths(offsets - ways) - radii)[:, TIMES <= BRAKING]
+        return max(float(gaps.min(initial=np.inf)), 0.0)
 
     def _giving_way(self, offsets: Array, radii: Array, limit: float) -> float:
         """The highest speed that keeps clear. To stand in a walker's way would help nobody."""

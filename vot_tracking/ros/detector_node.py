@@ -17,6 +17,7 @@ from vot_tracking.ros.factory import FACTORY
 from vot_tracking.ros.inlet import BLIND, image_topics
 from vot_tracking.ros.managed_node import ManagedNode
 from vot_tracking.ros.spinning import run_node
+from vot_tracking.watch.findings import Finding
 
 
 class DetectorNode(ManagedNode[DetectorNodeParameters]):
@@ -61,7 +62,7 @@ class DetectorNode(ManagedNode[DetectorNodeParameters]):
             self.health.note("detector", warning)
         return True
 
-    def report(self) -> tuple[list[str], dict[str, str]]:
+    def report(self) -> tuple[list[Finding], dict[str, str]]:
         """Name the detector."""
         return [], {"detector": self.settings.detector} | self._stage.detector.figures()
 

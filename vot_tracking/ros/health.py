@@ -5,6 +5,8 @@ import time
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
+from vot_tracking.watch.findings import Finding, Level, Logbook, warning
+
 SILENCE = 2.0
 """Seconds without input before it is reported."""
 PROBLEM_LIFETIME = 5.0
@@ -25,7 +27,7 @@ class Health:
         self._latencies: list[float] = []
         self._durations: list[float] = []
         self._since = self._last_input = time.monotonic()
-        self._problems: dict[str, tuple[float, str]] = {}
+        self._logbook = Logbook()
 
     @property
     def silent(self) -> bool:
@@ -43,12 +45,8 @@ class Health:
         self._durations.append(duration)
 
     def note(self, kind: str, text: str) -> None:
-        """Report a passing problem, in place of the last of its kind."""
-        self._problems[kind] = (time.monotonic(), text)
-
-    def forget(self, kind: str) -> None:
-        """Take back a problem that has turned out to be none."""
-        self._problems.pop(kind, None)
+        """Report a passing problem of the node's own, in place of the last of its kind."""
+        self._logbook.note(warning(kind, text))
 
     def judge(self) -> None:
         """Note what the times since the last report show."""
@@ -60,13 +58,12 @@ class Health:
             advice = "is an earlier node slow, or a clock wrong?"
             self.note("age", f"the stamps are {latency:.1f} s old; {advice}")
 
-    def problems(self) -> list[str]:
+    def problems(self) -> list[Finding]:
         """The recent passing problems."""
-        now = time.monotonic()
-        return [text for when, text in self._problems.values() if now - when < PROBLEM_LIFETIME]
+        return self._logbook.findings(PROBLEM_LIFETIME)
 
-    def status(self, name: str, warnings: list[str], figures: dict[str, str]) -> DiagnosticStatus:
-        """The report, after which rates and times are counted afresh."""
+    def status(self, name: str, found: list[Finding], figures: dict[str, str]) -> DiagnosticStatus:
+        """The report of these faults, after which rates and times are counted afresh."""
         now = time.monotonic()
         elapsed, self._since = max(now - self._since, 1e-3), now
         values = {
@@ -79,9 +76,9 @@ class Health:
             values["processing time (ms)"] = f"{1e3 * statistics.median(self._durations):.1f}"
         self._received, self._latencies, self._durations = 0, [], []
         return DiagnosticStatus(
-            level=DiagnosticStatus.WARN if warnings else DiagnosticStatus.OK,
+            level=getattr(DiagnosticStatus, max((f.level for f in found), default=Level.OK).name),
             name=name,
             hardware_id="none",
-            message="; ".join(warnings) or "OK",
+            message="; ".join(map(str, found)) or "OK",
             values=[KeyValue(key=key, value=value) for key, value in (values | figures).items()],
         )

@@ -1,6 +1,5 @@
 """A subscription that follows whatever is published."""
 
-import posixpath
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -8,6 +7,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 
+from vot_tracking.io.bags.choice import info_beside
 from vot_tracking.ros.backlog import Parcel
 from vot_tracking.ros.factory import is_installed, message_class
 
@@ -42,7 +42,7 @@ class Delivery(NamedTuple):
         )
 
 
-def _deliveries(topic: str, offers: list[QoSProfile]) -> set[Delivery]:
+def deliveries(topic: str, offers: list[QoSProfile]) -> set[Delivery]:
     """The most that every publisher offers. Old messages are wanted only where they stay true.
 
     A latched subscription hears no volatile publisher, and a volatile one misses what was
@@ -101,7 +101,7 @@ class Inlet:
             for kind in filter(is_installed, kinds):
                 if offers := [item.qos_profile for item in publishers if item.topic_type == kind]:
                     self.published, self.problem, self._publishers = True, "", len(offers)
-                    self._subscribe({(topic, kind, item) for item in _deliveries(topic, offers)})
+                    self._subscribe({(topic, kind, item) for item in deliveries(topic, offers)})
                     return
             if not publishers:
                 waiting.add((topic, kinds[0], Delivery(latched=topic == "/tf_static")))
@@ -110,6 +110,17 @@ class Inlet:
             else:
                 self.problem = f"{name} has the type {found}, but {' or '.join(kinds)} is needed"
         self._subscribe(waiting)
+
+    def drain(self) -> None:
+        """Take all that has arrived now. The executor would take one message a turn."""
+        for subscription in list(self._subscriptions.values()):
+            with subscription.handle:
+                for _ in range(self._depth):
+                    if not (
+                        taken := subscription.handle.take_message(subscription.msg_type, False)
+                    ):
+                        break
+                    self._callback(taken[0])
 
     def close(self) -> None:
         """Stop receiving."""
@@ -178,7 +189,6 @@ def depth_topics(node: Node, topic: str = "depth") -> Topics:
 
 def calibration_topics(node: Node, topic: str = "camera_info", image: str = "image") -> Topics:
     """`topic`, or else the one beside the image topic, where drivers put it."""
-    folder = posixpath.dirname(node.resolve_topic_name(image).removesuffix("/compressed"))
-    beside = posixpath.join(folder, "camera_info")
+    beside = info_beside(node.resolve_topic_name(image))
     names = (topic,) if beside == node.resolve_topic_name(topic) else (topic, beside)
     return dict.fromkeys(names, ("sensor_msgs/msg/CameraInfo",))

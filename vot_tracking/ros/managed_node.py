@@ -1,6 +1,5 @@
 """What the three nodes share: lifecycle, parameters, input queue and diagnostics."""
 
-import re
 import time
 from abc import abstractmethod
 from collections import Counter
@@ -21,6 +20,7 @@ from vot_tracking.ros.declaration import declare_parameters
 from vot_tracking.ros.factory import message_class
 from vot_tracking.ros.health import Health
 from vot_tracking.ros.inlet import Inlet, Topics, full_name
+from vot_tracking.watch.findings import Finding, Level, faults, warning
 
 P = TypeVar("P", bound=NodeParameters)
 Process = Callable[[Parcel, float], bool]
@@ -47,7 +47,7 @@ class ManagedNode(LifecycleNode, Generic[P]):
         self._zero_stamps = Counter[str]()
         self._outlets: dict[str, Any] = {}
         self._inlets: list[Inlet] = []
-        self._logged: set[str] = set()
+        self._logged: set[tuple[str, str, Level]] = set()
         self._ticks = self._reported_drops = self._lost = 0
         self._failure = ""
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
@@ -78,8 +78,8 @@ class ManagedNode(LifecycleNode, Generic[P]):
     def subscribe(self) -> None:
         """Call `queue` or `listen` for each input, the main one first."""
 
-    def report(self) -> tuple[list[str], dict[str, str]]:
-        """The node's own warnings and figures."""
+    def report(self) -> tuple[list[Finding], dict[str, str]]:
+        """The node's own findings and figures."""
         return [], {}
 
     def patience(self) -> float:
@@ -238,24 +238,28 @@ class ManagedNode(LifecycleNode, Generic[P]):
             on_the_way = f", {lost} of them lost on the way" * bool(lost)
             self.health.note("drops", f"overloaded: dropping old frames{on_the_way}")
         self.health.judge()
-        warnings, figures = self.report() if self._inlets else ([self._failure or "not active"], {})
-        warnings = [*(inlet.problem for inlet in self._inlets if inlet.problem), *warnings]
+        inactive = [warning("inactive", self._failure or "not active")]
+        own, figures = self.report() if self._inlets else (inactive, {})
+        texts = [inlet.problem for inlet in self._inlets if inlet.problem]
         if self._inlets and self.health.silent and not self._inlets[0].problem:
             main = self._inlets[0]
             cause = "its publisher is silent" if main.published else "nobody publishes it"
-            warnings = [f"no messages on {main.names}: {cause}", *warnings]
-        warnings += self.health.problems() + self._unknown_names
-        self._log_new(warnings)
+            texts.insert(0, f"no messages on {main.names}: {cause}")
+        found = [warning(text, text) for text in texts] + own + self.health.problems()
+        found = faults(found + [warning(text, text) for text in self._unknown_names])
+        self._log_new(found)
         figures["dropped frames"] = str(dropped)
         name = f"{self.get_namespace().rstrip('/')}/{self.get_name()}".lstrip("/")
-        message = DiagnosticArray(status=[self.health.status(name, warnings, figures)])
+        message = DiagnosticArray(status=[self.health.status(name, found, figures)])
         message.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(message)
 
-    def _log_new(self, warnings: list[str]) -> None:
-        """Log each warning when it appears, and not again when only its numbers change."""
-        current = {re.sub(r"[\d.]+", "", text): text for text in warnings}
-        for kind, text in current.items():
-            if kind not in self._logged:
-                self.get_logger().warning(text)
+    def _log_new(self, found: list[Finding]) -> None:
+        """Log each when it appears, and not again when only its figures change."""
+        current = {(finding.kind, finding.sensor, finding.level): finding for finding in found}
+        for key, finding in current.items():
+            if key not in self._logged and finding.level == Level.ERROR:
+                self.get_logger().error(str(finding))
+            elif key not in self._logged:
+                self.get_logger().warning(str(finding))
         self._logged = set(current)

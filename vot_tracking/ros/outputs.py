@@ -33,6 +33,8 @@ def topics_of(settings: TrackerNodeParameters) -> dict[str, str]:
     """The type of each. The optional ones are there if their package is."""
     cameras = {tracks_topic(name): TOPICS["tracks"] for name in settings.cameras}
     optional = {topic: kind for topic, kind in OPTIONAL.items() if is_installed(kind)}
+    if "crowds/info" not in optional:
+        optional.pop("crowds", None)
     return TOPICS | cameras | optional | ({"/tf": TF} if settings.target.frame else {})
 
 

@@ -15,6 +15,7 @@ from vot_tracking.ros.factory import FACTORY
 from vot_tracking.ros.inlet import IMAGE, image_topics
 from vot_tracking.ros.managed_node import ManagedNode
 from vot_tracking.ros.spinning import run_node
+from vot_tracking.watch.findings import Finding, warning
 
 KEPT_IMAGES = 30
 
@@ -79,10 +80,11 @@ class OverlayNode(ManagedNode[OverlayNodeParameters]):
         self.send("annotated", image_message(FACTORY, image.header, annotated))
         return True
 
-    def report(self) -> tuple[list[str], dict[str, str]]:
+    def report(self) -> tuple[list[Finding], dict[str, str]]:
         """Say so if there are no images to draw on."""
         starved = self._watched and not self._images
-        return [f"no images on {self.resolve_topic_name('image')}"] if starved else [], {}
+        text = f"no images on {self.resolve_topic_name('image')}"
+        return [warning("no images", text)] if starved else [], {}
 
     def _on_overhead(self, message: Any) -> None:
         self._overheads.append(message)

@@ -4,6 +4,7 @@ import posixpath
 import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,6 +17,7 @@ from vot_tracking.messages.context import (
     read_blindness,
     read_camera_info,
     read_depth,
+    read_depth_info,
     read_transform,
 )
 from vot_tracking.messages.detections import DETECTIONS, read_detections
@@ -28,12 +30,14 @@ from vot_tracking.navigation.target import LOST
 from vot_tracking.node_parameters import TrackerNodeParameters
 from vot_tracking.ros.backlog import Parcel
 from vot_tracking.ros.factory import is_installed
+from vot_tracking.ros.health import PROBLEM_LIFETIME
 from vot_tracking.ros.inlet import BLIND, calibration_topics, depth_topics, full_name, image_topics
 from vot_tracking.ros.managed_node import ManagedNode
 from vot_tracking.ros.outputs import Outputs, topics_of
 from vot_tracking.ros.spinning import run_node
 from vot_tracking.stage import Reading, Result, TrackingStage
-from vot_tracking.timeline import Arrival
+from vot_tracking.watch.findings import Finding, warning
+from vot_tracking.watch.supply import Supply
 
 RETRY = 0.02
 """Seconds between looks at a message that waits for its transform."""
@@ -90,13 +94,14 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
 
     def subscribe(self) -> None:
         """Take each sensor's readings, and what turns them into metres."""
+        self._supply = Supply(time.monotonic())
         self._images = {name: RecentImages() for name in self._stage.feeds}
         self._calibrations = {name: self._subscribe_camera(name) for name in self._stage.feeds}
         self.queue({DETECTOR_3D: [DETECTIONS_3D]}, partial(self._track, DETECTOR_3D, read_boxes_3d))
         if self.settings.use_scan:
             self.queue({LASER: [SCAN]}, partial(self._track, LASER, read_scan), main=False)
-        for topic, static in (("/tf", False), ("/tf_static", True)):
-            self.listen({topic: [TF]}, partial(self._on_tf, static=static))
+        self._transforms = self.listen({"/tf": [TF]}, partial(self._on_tf, static=False))
+        self.listen({"/tf_static": [TF]}, partial(self._on_tf, static=True))
         if is_installed(SPEED_LIMIT):
             self.listen({full_name(self, "speed_limit"): [SPEED_LIMIT]}, self._outputs.limits.hear)
 
@@ -109,21 +114,19 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
         if time.monotonic() - self._last_reading > self.settings.sensor_timeout:
             self._publish(self._stage.flush())
 
-    def report(self) -> tuple[list[str], dict[str, str]]:
-        """Add the filter and its estimate of the noise."""
-        figures = {"filter": self.settings.filter, "tracks": str(self._stage.count)}
-        placed = self._stage.is_metric
-        figures["tracks in metres"] = (
-            "on" if placed else f"off: {self._missing(next(iter(self._images)))}"
-        )
-        stopped = [
-            f"{name or 'the camera'} has stopped sending" for name in self._stage.sequencer.silent()
-        ]
-        state, track, _ = self._outputs.pursuit
+    def report(self) -> tuple[list[Finding], dict[str, str]]:
+        """What the watches find, with the filter and its estimate of the noise."""
+        stage, (state, track, _) = self._stage, self._outputs.pursuit
+        figures = {"filter": self.settings.filter, "tracks": str(stage.count)}
+        missing = self._missing(next(iter(self._images)))
+        figures["tracks in metres"] = "on" if stage.is_metric else f"off: {missing}"
         figures["target"] = f"{state}, id {track}" if track else state
+        found = self._supply.findings(time.monotonic(), awaited=self.wanted("obstacles"))
+        found += stage.findings(PROBLEM_LIFETIME)
         if state == LOST and (self.wanted("target") or self.settings.target.frame):
-            stopped.append(f"the target, id {track}, is lost; set target.id to choose another")
-        return stopped + self._stage.warnings(), figures | self._stage.figures()
+            remedy = "set target.id to choose another"
+            found.append(warning("target", f"the target, id {track}, is lost", remedy=remedy))
+        return found, figures | stage.figures()
 
     def _subscribe_camera(self, name: str) -> str:
         """Return the topics on which its calibration is awaited."""
@@ -134,6 +137,8 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
         self.listen(
             depth_topics(self, below("depth")), partial(self._take, name, read_depth), depth=5
         )
+        beside = calibration_topics(self, below("depth/camera_info"), below("depth"))
+        self.listen(beside, partial(self._take, name, read_depth_info))
         if self.settings.use_image:
             images = image_topics(self, self.settings.image_transport, below("image"))
             self.listen(images, partial(self._on_image, name), depth=10)
@@ -142,19 +147,16 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
 
     def _track(self, sensor: str, read: Callable[[Any], Any], parcel: Parcel, stamp: float) -> bool:
         header, images = parcel.message.header, self._images.get(sensor)
-        if parcel.waited < self.patience() and (
-            self._stage.should_wait(sensor, stamp, header.frame_id)
-            or (images and images.pending(stamp))
-        ):
-            self._retry.reset()
-            return False
+        reading = Reading(sensor, stamp, read(parcel.message), header.frame_id, None, header)
+        if self._stage.should_wait(reading) or (images and images.pending(stamp)):
+            if parcel.waited < self.patience():
+                self._retry.reset()
+                return False
+            # What it needs may have come long ago, and lie behind other transforms.
+            self._transforms.drain()
         image = self._image(images, stamp) if images else None
-        reading = Reading(sensor, stamp, read(parcel.message), header.frame_id, image, header)
-        self._last_reading, dropped = time.monotonic(), self._stage.sequencer.dropped[sensor]
-        self._publish(self._stage.put(reading))
-        if self._stage.sequencer.dropped[sensor] > dropped:
-            advice = "came too late to be used; are the computers' clocks in step?"
-            self.health.note(f"late {sensor}", f"data of {sensor or 'the camera'} {advice}")
+        self._last_reading = time.monotonic()
+        self._publish(self._stage.put(replace(reading, image=image, arrived=parcel.arrived)))
         return True
 
     def _image(self, images: RecentImages, stamp: float) -> Array | None:
@@ -167,26 +169,14 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
     def _publish(self, results: Iterable[Result]) -> None:
         for result in results:
             self._outputs.publish(result)
+            if result.world is not None and not result.blind:
+                self._supply.note(time.monotonic())
             for name in result.cameras:
-                self._note_troubles(name, result)
-
-    def _note_troubles(self, name: str, result: Result) -> None:
-        feed, prefix = self._stage.feeds[name], f"{name}: " * bool(name)
-        # Pixels alone are a fair use, so it is a fault only if someone expects metres.
-        if feed.missing and (
-            name or feed.surroundings.calibration or any(map(self.wanted, METRIC_TOPICS))
-        ):
-            self.health.note(
-                f"metres {name}", f"{prefix}no tracks in metres: {self._missing(name)}"
-            )
-        if (feed.blind or result.blind) and result.world is not None:
-            effect = ", so there are no obstacle clouds" * result.blind
-            self.health.note(f"blind {name}", f"{prefix}the detector is blind{effect}")
-        if result.arrival is Arrival.RESTART:
-            self.health.forget("order")
-        elif result.arrival in (Arrival.STALE, Arrival.REWIND):
-            fault = "late or repeated" if result.arrival is Arrival.STALE else "future"
-            self.health.note("order", f"ignored detections with a {fault} stamp")
+                # Pixels alone are a fair use, so it is a fault only if someone expects metres.
+                uncalibrated = self._stage.feeds[name].surroundings.calibration is None
+                if uncalibrated and (name or any(map(self.wanted, METRIC_TOPICS))):
+                    finding = warning("metres", "no tracks in metres", self._missing(name))
+                    self._stage.logbook.note(finding, name)
 
     def _missing(self, name: str) -> str:
         feed = self._stage.feeds[name]

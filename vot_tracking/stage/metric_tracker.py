@@ -1,6 +1,5 @@
 """Tracks in metres, as Python programs use them."""
 
-import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,6 +18,7 @@ from vot_tracking.stage.stage import TrackingStage
 from vot_tracking.tracking.screening import as_arrays, as_numbers
 from vot_tracking.tracking.tracker import checked_stamp
 from vot_tracking.tracking.vision import checked_image
+from vot_tracking.watch.findings import warn_once
 
 _CAMERA = "camera"
 
@@ -122,10 +122,7 @@ class MetricTracker:
         result = self._stage.update(detections, seconds, _CAMERA, pixels)
         if self._stage.feed.missing:
             raise InputError(f"no tracks in metres: {self._stage.feed.missing}")
-        for text in self._stage.feed.warnings(self._stage.parameters, patient=True):
-            if (kind := "".join(filter(str.isalpha, text))) not in self._warned:
-                self._warned.add(kind)
-                warnings.warn(text, RuntimeWarning, stacklevel=2)
+        warn_once(self._stage.feed.findings(self._stage.parameters, patient=True), self._warned)
         if (world := result.world) is not None:
             names = MetricTracks.__annotations__.keys() - {"stamp"}
             fields = {name: getattr(world, name.lstrip("_")).copy() for name in names}

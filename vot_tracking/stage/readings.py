@@ -26,6 +26,10 @@ class Reading:
     image: Array | None = None
     origin: Any = None
     """The caller's own, which comes back with the result."""
+    arrived: float | None = None
+    """Seconds on a steady clock, if it comes live."""
+    offset: float = 0.0
+    """By how much the stage has moved `stamp` off TF's clock, to keep its own time steady."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,8 @@ class Result:
     """The tracks of each camera among them."""
     joint: bool = False
     """Whether there is more to the world than one camera's tracks."""
+    unwatched: Array | None = None
+    """Which of `watch.sight.DIRECTIONS` only a blind camera has, among several."""
 
     def later(self, seconds: float) -> "Result":
         """Its world, predicted a moment ahead."""
@@ -61,4 +67,5 @@ class Result:
         if world and self.target is not None and state != LOST:
             goal = goal_at(world, self.target, stamp)
         pursuit = Pursuit(state, track, goal)
-        return Result(Tracks(stamp=stamp), world=world, pursuit=pursuit, blind=self.blind)
+        sight: dict[str, Any] = {"blind": self.blind, "unwatched": self.unwatched}
+        return Result(Tracks(stamp=stamp), world=world, pursuit=pursuit, **sight)

@@ -15,8 +15,9 @@ from vot_tracking.tracking.ids import Ids
 from vot_tracking.tracking.image_tracker import CameraAid, ImageTracker
 from vot_tracking.tracking.looks import Describer
 from vot_tracking.tracking.tracks import Tracks
+from vot_tracking.watch.depth import DepthUnit
 from vot_tracking.world.sensors.camera.sensor import CameraObservation, CameraSensor
-from vot_tracking.world.sensors.depth import DepthObservation, DepthSensor
+from vot_tracking.world.sensors.depth import DepthObservation
 from vot_tracking.world.sensors.observation import Observation
 from vot_tracking.world.sensors.registry import SENSORS, Sensor
 from vot_tracking.world.tracker import WorldTracker
@@ -33,18 +34,20 @@ class Eye:
 
     image: ImageTracker
     sensor: CameraSensor
-    depth: DepthSensor
+    depth: DepthUnit
     view: View | None = None
 
 
 class Scene:
     """All that a restart forgets."""
 
-    def __init__(self, parameters: StageParameters, ids: Ids, describer: Describer) -> None:
-        """Start with no tracks."""
+    def __init__(
+        self, parameters: StageParameters, ids: Ids, describer: Describer, follower: Follower
+    ) -> None:
+        """Start with no tracks. The `follower` may have made its choice in an earlier scene."""
         self.parameters, self._ids, self._describer = parameters, ids, describer
         self.eyes: dict[str, Eye] = {}
-        self._follower = Follower(parameters.target)
+        self.follower = follower
         self._watched: dict[str, float] = {}
         """When each detector last saw the scene, if it has not been blind since."""
         self._forget_world()
@@ -55,7 +58,7 @@ class Scene:
         if parameters.world_choice != previous.world_choice:
             self._forget_world()
         if parameters.target.choice != previous.target.choice:
-            self._follower = Follower(parameters.target)
+            self.follower = Follower(parameters.target)
         self._world.parameters = parameters
         for eye in self.eyes.values():
             eye.image.configure(parameters, describer)
@@ -64,7 +67,7 @@ class Scene:
         """A camera's trackers, which are made on first use."""
         if name not in self.eyes:
             image = ImageTracker(self.parameters, self._ids, self._describer)
-            self.eyes[name] = Eye(image, CameraSensor(image, self._ids), DepthSensor())
+            self.eyes[name] = Eye(image, CameraSensor(image, self._ids), DepthUnit())
         return self.eyes[name]
 
     def step(self, inputs: list[Prepared], first: str, *, joint: bool, wary: bool) -> Result:
@@ -83,7 +86,7 @@ class Scene:
                 self._watched.pop(name, None)
 
         world = self._world.step(observations, stamp) if observations else None
-        target = None if world is None else self._follower.choose(world, stamp)
+        target = None if world is None else self.follower.choose(world, stamp)
         names = [reading.sensor for reading, ready in inputs if isinstance(ready, CameraFrame)]
         cameras = {name: self.eyes[name].image.latest for name in names}
         noise = self.eyes[first].image.noise.process[:2].mean() if first in self.eyes else 0.0
@@ -93,7 +96,7 @@ class Scene:
             process_noise=float(noise),
             world=world,
             target=target,
-            pursuit=self._follower.pursuit(world, target, stamp),
+            pursuit=self.follower.pursuit(world, target, stamp),
             views=tuple(eye.view for eye in self.eyes.values() if eye.view),
             blind=not watched
             if observations
@@ -107,7 +110,7 @@ class Scene:
         self._world = WorldTracker(self.parameters)
         self._sensors: dict[str, Sensor] = {}
         for eye in self.eyes.values():
-            eye.sensor, eye.depth = CameraSensor(eye.image, self._ids), DepthSensor()
+            eye.sensor, eye.depth = CameraSensor(eye.image, self._ids), DepthUnit()
 
     def _look(self, reading: Reading, frame: CameraFrame, *, wary: bool) -> dict[str, Observation]:
         """Step a camera's image tracker, and observe its boxes and their depth."""
@@ -125,7 +128,7 @@ class Scene:
         eye.image.step(frame.screening, stamp, aid, frame.image, wary=wary)
         # Boxes that may not become tracks yet must not leave the floor looking empty.
         waiting = wary and silence > self.parameters.max_coast_time
-        blind = frame.blind or (waiting and len(frame.screening.detections) > 0)
+        blind = bool(frame.blind) or (waiting and len(frame.screening.detections) > 0)
         seen = CameraObservation(eye.sensor, view, self.parameters, blind=blind)
         if view.depth is None or not len(seen.boxes):
             return {name: seen}

@@ -91,6 +91,12 @@ class Sequencer:
         else:
             self.dropped[reading.sensor] += 1
 
+    def withdraw(self, sensor: str, now: float) -> None:
+        """Forget a sensor whose clock is ahead of `now`, and the time that it has set."""
+        self.lanes[sensor], self._first = _Lane(), min(self._first, now)
+        if self._now > now + TOO_LATE / 2:
+            self._now, self._restart = -math.inf, True
+
     def rounds(self, timeout: float) -> Iterator[Round]:
         """Those that are ready. A `timeout` below 0 waits for nothing."""
         while heads := self._next_round(timeout):
@@ -128,10 +134,11 @@ class Sequencer:
         """The sensors whose first waiting readings make it, if it is ready."""
         horizon, heads = self._horizon(), {}
         for name, lane in self.lanes.items():
-            # Of readings that are all late, only the newest says something new.
-            while len(lane.waiting) > 1 and lane.waiting[1].stamp <= self._now + SAME_INSTANT:
-                del lane.waiting[0]
-                self.dropped[name] += 1
+            # Of late readings only the newest says something new, and a fast sensor has a next one.
+            while len(lane.waiting) > 1 and lane.waiting[0].stamp <= self._now + SAME_INSTANT:
+                if lane.waiting[1].stamp > self._now + ROUND:
+                    break
+                self.dropped[name] += lane.waiting.pop(0).stamp < self._now - ROUND
             if lane.waiting and lane.waiting[0].stamp <= horizon:
                 heads[name] = lane.waiting[0].stamp
         timely = [stamp for stamp in heads.values() if stamp > self._now + SAME_INSTANT]

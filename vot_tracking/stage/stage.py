@@ -11,20 +11,23 @@ from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections
 from vot_tracking.geometry.readings import Boxes3D, Scan
 from vot_tracking.geometry.surroundings import Surroundings, station_of
-from vot_tracking.geometry.transforms import MAX_LAG, TransformTree, UnavailableError
+from vot_tracking.geometry.transforms import MAX_LAG, UnavailableError
 from vot_tracking.limits import MAX_TRACKS
+from vot_tracking.navigation.target import Follower
 from vot_tracking.stage.feed import CameraFeed
+from vot_tracking.stage.inputs import Inputs, timing_name
 from vot_tracking.stage.parameters import StageParameters
 from vot_tracking.stage.readings import Reading, Result
 from vot_tracking.stage.scene import Prepared, Scene
-from vot_tracking.stage.sequencer import Sequencer
+from vot_tracking.stage.sequencer import TOO_LATE, Sequencer
 from vot_tracking.timeline import Arrival, Rewindable
-from vot_tracking.tracking.foreign import Adapter, named
 from vot_tracking.tracking.ids import Ids
 from vot_tracking.tracking.image_tracker import ImageTracker
-from vot_tracking.tracking.intake import Intake
 from vot_tracking.tracking.looks import make_describer
 from vot_tracking.tracking.tracks import Tracks
+from vot_tracking.watch import clocks
+from vot_tracking.watch.detections import FULL, Classes, riding_along
+from vot_tracking.watch.findings import Finding, faults, of_sensor
 
 EVENTS = {
     Arrival.STALE: "late or repeated frames",
@@ -41,19 +44,20 @@ class TrackingStage:
 
     def __init__(self, parameters: StageParameters, cameras: Sequence[str] = ()) -> None:
         """`cameras` replaces the parameter. Without either there is one, whose name is empty."""
-        self.parameters, self.transforms = parameters, TransformTree()
-        self.sequencer, self.counts = Sequencer(), Counter[str]()
         names = cameras or parameters.cameras
-        self.feeds = {name: CameraFeed(self.transforms) for name in names or ("",)}
+        self.parameters, self._inputs = parameters, Inputs(parameters, list(names or [""]))
+        self.feeds, self.transforms = self._inputs.feeds, self._inputs.transforms
+        self.logbook, self._leads = self._inputs.logbook, clocks.ClockLeads(self._inputs.logbook)
+        self.sequencer, self.counts = Sequencer(), Counter[str]()
         for name in names if len(names) > 1 else ():
             self.sequencer.expect(name)
         self.count, self.is_metric = 0, False
         """Of the latest step: how many tracks it had, and whether they were in metres."""
-        self.unplaced: dict[str, str] = {}
-        """Why a laser's or a 3D detector's latest reading could not be used."""
-        self._first, self._intake_3d = next(iter(self.feeds)), Intake()
+        self._first, self._follower = next(iter(self.feeds)), Follower(parameters.target)
         self._describer, ids = make_describer(parameters.reid_model), Ids()
-        self._scene = Rewindable(lambda: Scene(self.parameters, ids, self._describer))
+        self._scene = Rewindable(
+            lambda: Scene(self.parameters, ids, self._describer, self._follower)
+        )
 
     @property
     def feed(self) -> CameraFeed:
@@ -81,18 +85,20 @@ class TrackingStage:
             self._describer = make_describer(parameters.reid_model)
         if parameters.detections != self.parameters.detections:
             for feed in self.feeds.values():
-                feed.adapter = Adapter()
-        self.parameters = parameters
+                feed.classes = Classes()
+        self.parameters = self._inputs.parameters = parameters
         self._scene.state.configure(parameters, self._describer)
+        self._follower = self._scene.state.follower
 
-    def should_wait(self, sensor: str, stamp: float, frame_id: str) -> bool:
-        """Whether something that this reading needs is likely to arrive in a moment."""
-        if sensor in self.feeds:
-            return self.feeds[sensor].should_wait(stamp, frame_id, self.parameters)
+    def should_wait(self, reading: Reading) -> bool:
+        """Whether something that it needs is likely to arrive in a moment."""
+        stamp = reading.stamp + self.parameters.time_offset(timing_name(reading))
+        if reading.sensor in self.feeds:
+            return self.feeds[reading.sensor].should_wait(stamp, reading.frame_id, self.parameters)
         try:
-            station_of(frame_id, self.transforms, stamp, self.parameters)
+            station_of(reading.frame_id, self.transforms, stamp, self.parameters)
         except UnavailableError as error:
-            return error.pending
+            return error.is_pending(self.parameters.transform_timeout)
         return False
 
     def update(
@@ -108,31 +114,42 @@ class TrackingStage:
         known = reading.sensor in self.sequencer.lanes
         if isinstance(reading.data, Scan) and not (known or calibrated or self.is_metric):
             return iter(())
+        reading = self._inputs.timed(reading, metric=calibrated or self.is_metric)
         self.sequencer.expect(reading.sensor)
+        ahead = self._is_ahead(reading)
         if len(self.sequencer.lanes) == 1:
             self.sequencer.note(reading)
             return iter([self._step_alone(reading)])
-        self.sequencer.put(reading)
+        dropped = self.sequencer.dropped[reading.sensor]
+        if ahead:
+            self.sequencer.dropped[reading.sensor] += 1
+        else:
+            self.sequencer.put(reading)
+        if self._leads.blame(reading.sensor, timing_name(reading)):
+            self.logbook.forget(clocks.UNTIMELY.kind, reading.sensor)
+            if ahead:
+                self.sequencer.withdraw(reading.sensor, self._leads.time)
+        elif self.sequencer.dropped[reading.sensor] > dropped:
+            self.logbook.note(clocks.UNTIMELY, reading.sensor)
         return self._rounds(self.parameters.sensor_timeout)
 
     def flush(self) -> Iterator[Result]:
         """Do the steps that still wait for a sensor."""
         return self._rounds(-1.0)
 
+    def findings(self, within: float = math.inf) -> list[Finding]:
+        """What the watches say now, and what they have noted in the last so many seconds."""
+        found = self._inputs.findings()
+        for name, eye in self._scene.state.eyes.items():
+            full = FULL if len(eye.image.tracks) >= MAX_TRACKS else None
+            own = [riding_along(box) for box in eye.sensor.own_body.known[-1:]]
+            found += of_sensor(name, (eye.depth.finding, *own, full))
+        silent = (name for name in self.sequencer.silent() if not self._leads.is_off(name))
+        return [*found, *map(clocks.stopped, silent), *self.logbook.findings(within)]
+
     def warnings(self) -> list[str]:
-        """What keeps tracks from appearing, with the sensor's name where it has one."""
-        found, eyes = list(self.unplaced.items()), self._scene.state.eyes
-        for name, feed in self.feeds.items():
-            found += [(name, text) for text in feed.warnings(self.parameters)]
-        for name, eye in eyes.items():
-            full = f"the limit of {MAX_TRACKS} live tracks is reached; no more are started"
-            found += [
-                (name, eye.depth.problem),
-                (name, eye.sensor.own_body.problem),
-                (name, full * (len(eye.image.tracks) >= MAX_TRACKS)),
-            ]
-        prefix = len(self.sequencer.lanes) > 1
-        return [f"{name}: {text}" if name and prefix else text for name, text in found if text]
+        """The faults among the `findings`, as text."""
+        return [str(finding) for finding in faults(self.findings())]
 
     def figures(self) -> dict[str, str]:
         """The estimated noise and the counts of irregular events, for people to read."""
@@ -150,17 +167,24 @@ class TrackingStage:
                 found["pitch error (degrees)"] = f"{math.degrees(error):.2g}"
         if any(feed.intake.per_cent for feed in self.feeds.values()):
             found["scores"] = "taken as per cent"
-        counts["invalid boxes"] = sum(feed.intake.invalid for feed in self.feeds.values())
+        counts["invalid boxes"] = sum(feed.intake.tally.invalid for feed in self.feeds.values())
         counts["tracks refused"] = sum(eye.image.refused for eye in eyes.values())
         for name in self.sequencer.lanes:
             counts[f"{name or 'camera'}: late but used"] = self.sequencer.late[name]
             counts[f"{name or 'camera'}: not used"] = self.sequencer.dropped[name]
         return found | {name: str(count) for name, count in counts.items() if count}
 
+    def _is_ahead(self, reading: Reading) -> bool:
+        history, limit = self._inputs.odometry(), self.parameters.sensor_timeout + 0.8 * TOO_LATE
+        lead = reading.stamp - reading.offset - history[0][-1] if history and history[0] else 0.0
+        detects = isinstance(reading.data, Detections | Boxes3D)
+        return self._leads.is_ahead(reading.sensor, reading.stamp, lead, limit, detects=detects)
+
     def _step_alone(self, reading: Reading) -> Result:
-        arrival, frames = self._scene.admit(reading.stamp, self._prepare(reading))
+        arrival, frames = self._scene.admit(reading.stamp, self._inputs.prepare(reading))
         if arrival in EVENTS:
             self.counts[EVENTS[arrival]] += 1
+            clocks.note_order(arrival, self.logbook)
         if arrival is Arrival.STALE:
             tracks = (
                 self.image.latest if reading.sensor in self.feeds else Tracks(stamp=reading.stamp)
@@ -168,40 +192,24 @@ class TrackingStage:
             cameras = {reading.sensor: tracks} if reading.sensor in self.feeds else {}
             return Result(tracks, arrival, readings=(reading,), cameras=cameras)
         if arrival is Arrival.RESTART:
-            self.transforms.forget_after(reading.stamp + MAX_LAG)
+            self.transforms.forget_after(reading.stamp - reading.offset + MAX_LAG)
         scene, joint = self._scene.state, reading.sensor not in self.feeds
         if arrival is Arrival.REWIND:
             scene.configure(self.parameters, self._describer)
         for frame in frames:
             result = scene.step([frame], self._first, joint=joint, wary=arrival is Arrival.JUMP)
-        return self._noted(dataclasses.replace(result, arrival=arrival))
+        return self._finished(dataclasses.replace(result, arrival=arrival), [frame])
 
     def _rounds(self, timeout: float) -> Iterator[Result]:
         for readings, restart in self.sequencer.rounds(timeout):
             if restart:
                 self.counts[EVENTS[Arrival.RESTART]] += 1
                 self._scene.restart()
-            inputs = [self._prepare(reading) for reading in readings]
-            yield self._noted(self._scene.state.step(inputs, self._first, joint=True, wary=False))
+            inputs = [self._inputs.prepare(reading) for reading in readings]
+            result = self._scene.state.step(inputs, self._first, joint=True, wary=False)
+            yield self._finished(result, inputs)
 
-    def _noted(self, result: Result) -> Result:
-        self.is_metric = result.world is not None
+    def _finished(self, result: Result, inputs: list[Prepared]) -> Result:
+        self.is_metric, self._follower = result.world is not None, self._scene.state.follower
         self.count = len(result.world or () if result.joint else result.tracks)
-        return result
-
-    def _prepare(self, reading: Reading) -> Prepared:
-        data, parameters = reading.data, self.parameters
-        if isinstance(data, Detections):
-            return reading, self.feeds[reading.sensor].prepare(reading, data, parameters)
-        if isinstance(data, Boxes3D):
-            scores = np.asarray(self._intake_3d.scaled(data.scores))
-            classes = named(data.classes, parameters.detections)
-            data = dataclasses.replace(data, scores=scores, classes=classes)
-        lift = self.surroundings.lift or 0.0 if isinstance(data, Scan) else self.surroundings.lift
-        try:
-            station = station_of(reading.frame_id, self.transforms, reading.stamp, parameters, lift)
-        except UnavailableError as error:
-            self.unplaced[reading.sensor] = f"no tracks in metres: {error}"
-            return reading, None
-        self.unplaced.pop(reading.sensor, None)
-        return dataclasses.replace(reading, data=data), station
+        return self._inputs.finish(result, inputs)

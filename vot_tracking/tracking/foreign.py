@@ -11,10 +11,6 @@ from vot_tracking.class_names import spelt_out
 from vot_tracking.errors import ParameterError
 from vot_tracking.parameters import Parameters, parameter
 
-ENOUGH = 10
-"""Boxes, after which a class that has not occurred is worth a warning."""
-MOST_NAMES = 100
-
 
 @dataclass(frozen=True)
 class ForeignParameters(Parameters):
@@ -50,46 +46,16 @@ def named(classes: Array, parameters: ForeignParameters) -> Array:
     return np.array([names.get(name, name) for name in classes], dtype=object)
 
 
-class Adapter:
-    """Makes detections ours, and notices classes that will not do."""
-
-    def __init__(self) -> None:
-        """Start with no class seen."""
-        self._classes: set[str] = set()
-        self._count = 0
-        self._unsized = False
-
-    def adapt(
-        self,
-        detections: Detections,
-        image_size: tuple[int, ...] | None,
-        parameters: ForeignParameters,
-    ) -> Detections:
-        """With class names, and in the pixels of an image of this width and height."""
-        boxes, classes = detections.boxes, detections.classes
-        classes = None if classes is None else named(classes, parameters)
-        self._unsized = bool(parameters.size) and not (image_size and min(image_size) > 0)
-        if parameters.size and not self._unsized:
-            size, network = np.array(image_size), parameters.network_size
-            scale = network / size if parameters.fit == "stretch" else min(network / size)
-            corners = (boxes.reshape(-1, 2, 2) - (network - scale * size) / 2) / scale
-            boxes = corners.clip(0, size).reshape(-1, 4)
-        self._count += len(boxes)
-        if len(self._classes) < MOST_NAMES and len(boxes):
-            self._classes.update([""] if classes is None else classes.tolist())
-        return Detections(boxes, detections.scores, classes)
-
-    def warnings(self, followed_class: str) -> list[str]:
-        """What the user has to set."""
-        found, seen = [], ", ".join(repr(name) for name in sorted(self._classes)[:8])
-        if self._classes and all(name.isdecimal() for name in self._classes):
-            found.append(
-                f"the classes are numbers ({seen}), so their sizes are unknown; "
-                "set detections.class_names"
-            )
-        lower = {"", *(name.lower() for name in self._classes)}
-        if self._count >= ENOUGH and followed_class.lower() not in lower:
-            found.append(f"target.class_name is {followed_class!r}, but only {seen} has occurred")
-        if self._unsized:
-            found.append("detections.size needs the image's size, from camera_info or the image")
-        return found
+def adapted(
+    detections: Detections, image_size: tuple[int, ...] | None, parameters: ForeignParameters
+) -> Detections:
+    """With class names, and in the pixels of an image of this width and height."""
+    boxes, classes = detections.boxes, detections.classes
+    if parameters.size and image_size:
+        size, network = np.array(image_size), parameters.network_size
+        scale = network / size if parameters.fit == "stretch" else min(network / size)
+        corners = (boxes.reshape(-1, 2, 2) - (network - scale * size) / 2) / scale
+        boxes = corners.clip(0, size).reshape(-1, 4)
+    return Detections(
+        boxes, detections.scores, None if classes is None else named(classes, parameters)
+    )

@@ -1,6 +1,5 @@
 """The tracker as Python programs use it."""
 
-import warnings
 from functools import partial
 from typing import Any
 
@@ -15,6 +14,7 @@ from vot_tracking.tracking.looks import make_describer
 from vot_tracking.tracking.parameters import TrackerParameters
 from vot_tracking.tracking.tracks import Tracks
 from vot_tracking.tracking.vision import checked_image
+from vot_tracking.watch.findings import warn_once
 
 
 class Tracker:
@@ -63,10 +63,7 @@ class Tracker:
         arrival, frames = self._tracker.admit(seconds, (screening, seconds, None, pixels))
         for frame in frames:
             self._tracker.state.step(*frame, wary=arrival is Arrival.JUMP)
-        for kind, text in self._intake.warnings(self._parameters).items():
-            if kind not in self._warned:
-                self._warned.add(kind)
-                warnings.warn(text, RuntimeWarning, stacklevel=2)
+        warn_once(self._intake.findings(self._parameters), self._warned)
         return self._tracker.state.latest
 
 

@@ -40,16 +40,25 @@ def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "vot_tracking").expanduser()
 
 
+def model_at_hand(name: str) -> Path | None:
+    """The file of a named model, if it need not be fetched."""
+    return next((place for place in _places(name) if place.is_file()), None)
+
+
+def _places(name: str) -> list[Path]:
+    own = [Path(folder).expanduser()] if (folder := os.environ.get("VOT_MODELS")) else []
+    return [folder / f"{name}.onnx" for folder in (*own, cache_folder())]
+
+
 def find_model(model: str) -> Path:
     """The file for a path or a name. A known model that is nowhere yet is fetched."""
     path = Path(model or DEFAULT_MODEL).expanduser()
     if path.is_file() or os.sep in model:
         return path
-    own = [Path(folder).expanduser()] if (folder := os.environ.get("VOT_MODELS")) else []
     name = path.name.removesuffix(".onnx")
-    places = [folder / f"{name}.onnx" for folder in (*own, cache_folder())]
-    if found := next((place for place in places if place.is_file()), None):
+    if found := model_at_hand(name):
         return found
+    places = _places(name)
     if name not in KNOWN_MODELS:
         raise InputError(
             f"it is no file, is not in {places[0].parent}, and is none of {', '.join(KNOWN_MODELS)}"

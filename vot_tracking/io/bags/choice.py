@@ -7,8 +7,7 @@ from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
 from vot_tracking.errors import InputError
-from vot_tracking.io.bags.codec import decode
-from vot_tracking.io.bags.storage import Bag
+from vot_tracking.io.bags.recording import TRANSFORMS, Recording
 from vot_tracking.io.source import Wishes
 from vot_tracking.messages.detections import DETECTIONS
 from vot_tracking.messages.ranging import DETECTIONS_3D, SCAN
@@ -16,25 +15,25 @@ from vot_tracking.messages.ranging import DETECTIONS_3D, SCAN
 IMAGES = ("sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage")
 CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 HEADER = "std_msgs/msg/Header"
-TRANSFORMS = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
+KINDS = (*IMAGES, *DETECTIONS, DETECTIONS_3D, SCAN, CAMERA_INFO, HEADER, *TRANSFORMS)
 OUR_OUTPUTS = ("mask", "annotated", "overhead", "tracks", "tracks_3d")
 
 
-def first_messages(bag: Bag, topic: str, count: int = 1) -> list[Any]:
+def first_messages(bag: Recording, topic: str, count: int = 1) -> list[Any]:
     """Those of the topic's first `count` messages that can be decoded."""
     messages = []
     with closing(bag.records([topic])) as records:
         for raw in itertools.islice(records, count):
             with suppress(InputError):
-                messages.append(decode(raw))
+                messages.append(bag.decode(raw))
     return messages
 
 
-def _frame_of(bag: Bag, topic: str) -> str | None:
+def _frame_of(bag: Recording, topic: str) -> str | None:
     return next((message.header.frame_id for message in first_messages(bag, topic)), None)
 
 
-def _is_depth(bag: Bag, topic: str) -> bool:
+def _is_depth(bag: Recording, topic: str) -> bool:
     """Thermal cameras send 16UC1 too, so for that the topic's name must say depth."""
     for message in first_messages(bag, topic):
         encoding = (message.format if hasattr(message, "format") else message.encoding).lower()
@@ -53,15 +52,19 @@ class Choice(NamedTuple):
     others: list[str]
     """Of 3D detectors and lasers."""
     transforms: list[str]
+    depth_infos: dict[str, str]
+    """For a camera whose depth is in another frame: the calibration of that."""
 
     @property
     def topics(self) -> list[str]:
         """All of them, the first sensor's first."""
-        companions = itertools.chain(*self.cameras.values(), self.images.values())
+        companions = itertools.chain(
+            *self.cameras.values(), self.images.values(), self.depth_infos.values()
+        )
         return list(dict.fromkeys((*self.cameras, *self.others, *companions, *self.transforms)))
 
 
-def choose(bag: Bag, requested: Sequence[str], wishes: Wishes) -> Choice:
+def choose(bag: Recording, requested: Sequence[str], wishes: Wishes) -> Choice:
     """The requested sensors, or else the only sensible one, and the bag's only laser."""
     mains = [_named(bag, name) for name in requested] or [
         _only(bag, needs_images=wishes.needs_images)
@@ -75,10 +78,16 @@ def choose(bag: Bag, requested: Sequence[str], wishes: Wishes) -> Choice:
     if wishes.scan and metric and transforms and len(scans) == 1 and scans[0] not in others:
         others += scans
     images = {topic: image_beside(bag, topic) for topic in cameras if wishes.images}
-    return Choice(cameras, {key: name for key, name in images.items() if name}, others, transforms)
+    depth_infos = {}
+    for topic, own in cameras.items():
+        for depth in _foreign_depth(bag, topic, own)[: bool(transforms)]:
+            own.append(depth)
+            depth_infos[topic] = info_beside(depth)
+    images = {topic: name for topic, name in images.items() if name}
+    return Choice(cameras, images, others, transforms, depth_infos)
 
 
-def image_beside(bag: Bag, main: str) -> str:
+def image_beside(bag: Recording, main: str) -> str:
     """The topic with the images of a detection topic's camera, if that is clear."""
     if bag.kinds[main] not in DETECTIONS:
         return ""
@@ -87,11 +96,11 @@ def image_beside(bag: Bag, main: str) -> str:
     return next(iter(_nearest(images, main)), "")
 
 
-def _of_kind(bag: Bag, *kinds: str) -> list[str]:
+def _of_kind(bag: Recording, *kinds: str) -> list[str]:
     return [topic for topic, kind in bag.kinds.items() if kind in kinds]
 
 
-def _inputs(bag: Bag, *kinds: str) -> list[str]:
+def _inputs(bag: Recording, *kinds: str) -> list[str]:
     return [
         topic
         for topic in _of_kind(bag, *kinds)
@@ -99,7 +108,7 @@ def _inputs(bag: Bag, *kinds: str) -> list[str]:
     ]
 
 
-def _camera_images(bag: Bag) -> list[str]:
+def _camera_images(bag: Recording) -> list[str]:
     images = [topic for topic in _inputs(bag, *IMAGES) if not _is_depth(bag, topic)]
     return [t for t in images if not (t.endswith("/compressed") and posixpath.dirname(t) in images)]
 
@@ -111,43 +120,43 @@ def _nearest(topics: list[str], main: str) -> list[str]:
     return found if len(found) == 1 else []
 
 
-def _usable(bag: Bag) -> list[str]:
+def _usable(bag: Recording) -> list[str]:
     if usable := _of_kind(bag, *IMAGES, *DETECTIONS, DETECTIONS_3D):
         return usable
     others = ", ".join(sorted(bag.kinds)[:8]) + (", ..." if len(bag.kinds) > 8 else "")
-    raise InputError(f"{bag.path} has no image or detection topic, only {others}")
+    raise InputError(f"{bag.name} has no image or detection topic, only {others}")
 
 
-def _named(bag: Bag, requested: str) -> str:
+def _named(bag: Recording, requested: str) -> str:
     usable = _usable(bag)
     for name in (requested.strip("/"), f"{requested.strip('/')}/compressed"):
         for topic in usable + _of_kind(bag, SCAN):
             if topic.strip("/") == name:
                 return topic
-    raise InputError(f"{bag.path} has nothing to track on {requested}, but {_listed(bag, usable)}")
+    raise InputError(f"{bag.name} has nothing to track on {requested}, but {_listed(bag, usable)}")
 
 
-def _only(bag: Bag, *, needs_images: bool) -> str:
+def _only(bag: Recording, *, needs_images: bool) -> str:
     """Detections win over their images, and both over boxes in metres."""
     usable, images = _usable(bag), _camera_images(bag)
     if needs_images and not _of_kind(bag, *IMAGES):
-        raise InputError(f"{bag.path} holds detections and no images: use 'track' with no detector")
+        raise InputError(f"{bag.name} holds detections and no images: use 'track' with no detector")
     detections = [] if needs_images else _inputs(bag, *DETECTIONS)
     # yolo_ros sends each frame's boxes again with ids, and again with depth.
     detections = [topic for topic in detections if topic.endswith("/yolo/detections")] or detections
     candidates = detections or images or _inputs(bag, DETECTIONS_3D)
     if len(candidates) != 1:
         raise InputError(
-            f"{bag.path}: choose with --topic from {_listed(bag, detections + images or usable)}"
+            f"{bag.name}: choose with --topic from {_listed(bag, detections + images or usable)}"
         )
     return candidates[0]
 
 
-def _companions(bag: Bag, main: str) -> list[str]:
+def _companions(bag: Recording, main: str) -> list[str]:
     """The same camera's `camera_info`, depth and blindness, where there are any."""
     frame = _frame_of(bag, main)
     infos = _of_kind(bag, CAMERA_INFO)
-    sibling = posixpath.join(posixpath.dirname(main.removesuffix("/compressed")), "camera_info")
+    sibling = info_beside(main)
     infos = (
         [sibling]
         if sibling in infos
@@ -160,7 +169,27 @@ def _companions(bag: Bag, main: str) -> list[str]:
     return (infos[:1] if frame or len(infos) == 1 else []) + sorted(depths)[:1] + blind
 
 
-def _listed(bag: Bag, topics: list[str]) -> str:
+def _foreign_depth(bag: Recording, main: str, companions: list[str]) -> list[str]:
+    """For a camera without depth in its own frame: any with a calibration, the nearest first."""
+    if any(bag.kinds[topic] in IMAGES for topic in companions):
+        return []
+    depths = [
+        topic
+        for topic in _of_kind(bag, *IMAGES)
+        if bag.kinds.get(info_beside(topic)) == CAMERA_INFO
+        and info_beside(topic) not in companions
+        and _is_depth(bag, topic)
+    ]
+    return sorted(depths, key=lambda topic: (-len(posixpath.commonprefix((topic, main))), topic))
+
+
+def info_beside(topic: str) -> str:
+    """Where drivers put the `camera_info` of an image topic."""
+    plain = topic.removesuffix("/compressed").removesuffix("/compressedDepth")
+    return posixpath.join(posixpath.dirname(plain), "camera_info")
+
+
+def _listed(bag: Recording, topics: list[str]) -> str:
     return ", ".join(
         f"{t} ({bag.counts[t]} {bag.kinds[t].rpartition('/')[2]})" for t in sorted(topics)
     )

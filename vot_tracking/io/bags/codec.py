@@ -8,7 +8,7 @@ from rosbags.interfaces import Nodetype
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from vot_tracking.errors import InputError
-from vot_tracking.io.bags.salvage import Raw
+from vot_tracking.io.bags.recording import Raw
 from vot_tracking.messages.fields import MESSAGE_FIELDS, OPTIONAL_FIELDS
 
 _BLANKS = {"string": "", "bool": False, "float32": 0.0, "float64": 0.0}

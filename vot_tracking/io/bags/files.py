@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from vot_tracking.errors import InputError, import_extra
+from vot_tracking.io.bags.recording import Recording
 from vot_tracking.io.video import natural_order
 
 ZSTD = b"\x28\xb5\x2f\xfd"
@@ -50,3 +51,11 @@ def require_bags() -> None:
     """Say which extra to install, unless bags can be read and written."""
     for module in ("rosbags", "zstandard", "lz4"):
         import_extra(module, extra="bags", purpose="a bag")
+
+
+def open_bag(path: Path) -> Recording:
+    """Or say what is missing."""
+    require_bags()
+    from vot_tracking.io.bags.storage import Bag
+
+    return Bag(path)

@@ -4,15 +4,19 @@ import itertools
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from vot_tracking.errors import InputError
 from vot_tracking.geometry.surroundings import Blindness, Context
 from vot_tracking.io.bags.choice import CAMERA_INFO, HEADER, first_messages
-from vot_tracking.io.bags.codec import decode
-from vot_tracking.io.bags.salvage import Raw
-from vot_tracking.io.bags.storage import Bag
+from vot_tracking.io.bags.recording import Raw, Recording
 from vot_tracking.io.source import Frame
-from vot_tracking.messages.context import read_camera_info, read_depth, read_transform
+from vot_tracking.messages.context import (
+    read_camera_info,
+    read_depth,
+    read_depth_info,
+    read_transform,
+)
 from vot_tracking.messages.detections import DETECTIONS, read_detections
 from vot_tracking.messages.factory import seconds
 from vot_tracking.messages.images import ImageDecoder
@@ -26,7 +30,7 @@ SIMULATION_START = 10.0
 class Stamps:
     """Gives messages without a stamp the time of their recording."""
 
-    def __init__(self, bag: Bag, topic: str) -> None:
+    def __init__(self, bag: Recording, topic: str) -> None:
         """Judge by the first messages of `topic`."""
         self.first = [seconds(item.header.stamp) for item in first_messages(bag, topic, 10)]
         self._starts_at_zero = len(self.first) > 1 and 0 < self.first[1] < SIMULATION_START
@@ -51,21 +55,20 @@ class Pending:
         self._lasting: dict[str, Context] = {}
         self._passing: deque[Context] = deque(maxlen=most)
 
-    def add(self, raw: Raw) -> None:
-        """A calibration, a notice of blindness or a depth image."""
-        message = decode(raw)
+    def add(self, raw: Raw, message: Any, *, of_depth: bool = False) -> None:
+        """A calibration, which may be `of_depth`, a notice of blindness or a depth image."""
         if raw.kind == CAMERA_INFO:
-            self._lasting[CAMERA_INFO] = read_camera_info(message)
+            self._lasting[raw.topic] = (read_depth_info if of_depth else read_camera_info)(message)
         elif raw.kind == HEADER:
             self._passing.append(Blindness(self._stamps.of(seconds(message.stamp), raw)))
         else:
             depth = read_depth(message)
             self._passing.append(replace(depth, stamp=self._stamps.of(depth.stamp, raw)))
 
-    def add_transforms(self, raw: Raw) -> None:
+    def add_transforms(self, raw: Raw, message: Any) -> None:
         """Those that are valid, before an error for one that is not."""
         errors = []
-        for item in decode(raw).transforms:
+        for item in message.transforms:
             try:
                 transform = read_transform(item, static=raw.topic.endswith("tf_static"))
             except InputError as error:
@@ -97,10 +100,8 @@ class Lane:
         self.pending, self.images = Pending(stamps, 60), RecentImages()
         self.count, self._decoder = 0, ImageDecoder()
 
-    def frame(self, raw: Raw) -> Frame:
+    def frame(self, raw: Raw, message: Any) -> Frame:
         """From a record of its main topic, without context or a detector's image."""
-        self.count += 1
-        message = decode(raw)
         frame = Frame(
             self.count,
             self._stamps.of(seconds(message.header.stamp), raw),

@@ -13,24 +13,14 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 import lz4.frame
 import zstandard
 
+from vot_tracking.io.bags.recording import Raw
+
 MAX_RECORD = 2**31
-
-
-class Raw(NamedTuple):
-    """One recorded message."""
-
-    topic: str
-    kind: str
-    """The type, as ``sensor_msgs/msg/Image``."""
-    time: int
-    """Of recording, in nanoseconds."""
-    data: bytes
-    ros1_definition: str = ""
 
 
 def inflate(data: bytes, method: str) -> bytes:

@@ -6,14 +6,11 @@ import statistics
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from vot_tracking.errors import InputError
-from vot_tracking.io.bags.choice import CAMERA_INFO, TRANSFORMS, choose
-from vot_tracking.io.bags.codec import decode
+from vot_tracking.io.bags.choice import CAMERA_INFO, choose
 from vot_tracking.io.bags.lanes import Lane, Pending, Stamps
-from vot_tracking.io.bags.salvage import Raw
-from vot_tracking.io.bags.storage import Bag
+from vot_tracking.io.bags.recording import TRANSFORMS, Raw, Recording
 from vot_tracking.io.source import Frame, Skipped, Source, Wishes
 from vot_tracking.messages.ranging import DETECTIONS_3D
 
@@ -21,16 +18,21 @@ LOOKAHEAD = 200_000_000
 """Nanoseconds of recording that a frame is held back, for transforms that came after it."""
 MAX_HELD = 16
 """For each sensor."""
+MAX_WAITING = 500e6
+"""Bytes that wait for slow transforms beyond that."""
 
 
 class BagSource(Source):
     """The chosen sensors, with their calibrations, depth and transforms."""
 
-    def __init__(self, path: Path, topics: Sequence[str], wishes: Wishes) -> None:
+    def __init__(self, bag: Recording, topics: Sequence[str], wishes: Wishes) -> None:
         """Choose the topics."""
         super().__init__()
-        self.bag = bag = Bag(path)
-        self._choice = choice = choose(bag, topics, wishes)
+        self.bag, self._patience = (
+            bag,
+            round(1e9 * wishes.patience) * (1e9 * wishes.patience > LOOKAHEAD),
+        )
+        self.choice = choice = choose(bag, topics, wishes)
         mains = [*choice.cameras, *choice.others]
         self.cameras, self.other_sensors = _camera_names([*choice.cameras]), choice.others
         self._stamps = Stamps(bag, mains[0])
@@ -51,7 +53,7 @@ class BagSource(Source):
     def frames(self) -> Iterator[Frame]:
         """Stream the bag. Frames are numbered by their place in their topic."""
         try:
-            for raw in self._delayed():
+            for raw in self._after_transforms(self._delayed()):
                 try:
                     frame = self._take(raw)
                 except InputError as error:
@@ -61,7 +63,7 @@ class BagSource(Source):
                     yield frame
             topic, lane = next(iter(self._lanes.items()))
             if self._skipped[topic].count == lane.count:
-                raise InputError(f"{self.bag.path}: nothing usable; {self._skipped[topic]}")
+                raise InputError(f"{self.bag.name}: nothing usable; {self._skipped[topic]}")
         finally:
             self.warnings += [
                 *self.bag.damage.values(),
@@ -76,7 +78,7 @@ class BagSource(Source):
         """The records, with those of the main topics held back a little."""
         held: deque[Raw] = deque()
         most = MAX_HELD * len(self._lanes)
-        for raw in self.bag.records(self._choice.topics):
+        for raw in self.bag.records(self.choice.topics):
             while held and (len(held) >= most or not 0 <= raw.time - held[0].time <= LOOKAHEAD):
                 yield held.popleft()
             if raw.topic in self._lanes:
@@ -85,22 +87,40 @@ class BagSource(Source):
                 yield raw
         yield from held
 
+    def _after_transforms(self, records: Iterator[Raw]) -> Iterator[Raw]:
+        """With all but the transforms held back for a long `transform_timeout`."""
+        held, size = deque[Raw](), 0
+        for raw in records:
+            while held and (size > MAX_WAITING or abs(raw.time - held[0].time) > self._patience):
+                size -= len(held[0].data)
+                yield held.popleft()
+            if raw.kind in TRANSFORMS or self._patience <= 0:
+                yield raw
+            else:
+                held.append(raw)
+                size += len(raw.data)
+        yield from held
+
     def _take(self, raw: Raw) -> Frame | None:
         if lane := self._lanes.get(raw.topic):
-            frame = lane.frame(raw)
-            if image := self._choice.images.get(raw.topic):
+            lane.count += 1
+            frame = lane.frame(raw, self.bag.decode(raw))
+            if image := self.choice.images.get(raw.topic):
                 try:
                     frame = replace(frame, image=lane.images.take(frame.stamp), sizes_boxes=False)
                 except InputError as error:
                     self._skipped[image].add(error)
             return replace(frame, context=(*lane.pending.drain(), *self._transforms.drain()))
+        message = self.bag.decode(raw)
         if raw.kind in TRANSFORMS:
-            self._transforms.add_transforms(raw)
-        for topic, companions in self._choice.cameras.items():
-            if raw.topic == self._choice.images.get(topic):
-                self._lanes[topic].images.add(decode(raw))
+            self._transforms.add_transforms(raw, message)
+        for topic, companions in self.choice.cameras.items():
+            if raw.topic == self.choice.images.get(topic):
+                self._lanes[topic].images.add(message)
             elif raw.topic in companions:
-                self._lanes[topic].pending.add(raw)
+                self._lanes[topic].pending.add(raw, message)
+            elif raw.topic == self.choice.depth_infos.get(topic):
+                self._lanes[topic].pending.add(raw, message, of_depth=True)
         return None
 
 

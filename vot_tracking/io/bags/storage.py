@@ -17,24 +17,26 @@ import zstandard
 from rosbags import rosbag1, rosbag2
 
 from vot_tracking.errors import InputError
+from vot_tracking.io.bags.codec import decode
 from vot_tracking.io.bags.files import ZSTD, storage_files, storage_format
-from vot_tracking.io.bags.salvage import Raw, inflate, salvage_mcap, salvage_ros1, salvage_sqlite
+from vot_tracking.io.bags.recording import Raw
+from vot_tracking.io.bags.salvage import inflate, salvage_mcap, salvage_ros1, salvage_sqlite
 
 _SALVAGERS = {"mcap": salvage_mcap, "ros1": salvage_ros1, "sqlite": salvage_sqlite}
 
 
 class Bag:
-    """One or more storage files, read one after another."""
+    """A `Recording` in one or more storage files, which are read one after another."""
+
+    decode = staticmethod(decode)
 
     def __init__(self, path: Path) -> None:
         """Find the files and list their topics."""
-        self.path = path
+        self.name = str(path)
         self._files = storage_files(path)
         self._unpacked: dict[Path, Path] = {}
         self.damage: dict[str, str] = {}
-        """What is wrong with each file that is not whole."""
         self.kinds: dict[str, str] = {}
-        """The type of each topic that has messages."""
         self.counts: Counter[str] = Counter()
         for file in self._files:
             with self._opened(file) as (plain, reader):

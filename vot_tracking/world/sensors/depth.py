@@ -1,13 +1,10 @@
 """A depth image as a sensor: which of the surfaces in a box is the thing's own."""
 
-import math
-import statistics
-from collections import deque
-
 import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.geometry.view import SAMPLES, View
+from vot_tracking.watch.depth import DepthUnit
 from vot_tracking.world.live_tracks import LiveTracks
 from vot_tracking.world.model.fit import Residual
 from vot_tracking.world.model.shapes import Shapes
@@ -25,31 +22,9 @@ FRONT = 0.6
 """Physical: the share of its inset by which a rounded front lies before the centre, on average."""
 CLUTTER = 0.3
 """Assumed: surfaces in a box that are not the thing's, for each metre."""
-WRONG_UNIT = 1.8
-"""Assumed: the factor between depth and boxes from which the depth is not believed."""
 
 _PLANE = np.column_stack((SAMPLES, np.ones(len(SAMPLES))))
 _ONTO_PLANE = _PLANE @ np.linalg.pinv(_PLANE)
-
-
-class DepthSensor:
-    """Notices depth in another unit, which misses the floor and every box by one factor."""
-
-    def __init__(self) -> None:
-        """Start by believing the depth."""
-        self.problem = ""
-        self._misfits: deque[float] = deque(maxlen=30)
-
-    def check(self, misfits: Array, view: View) -> None:
-        """`misfits` are the logs of each surface's range over its track's."""
-        best = float(misfits[np.abs(misfits).argmin()])
-        self._misfits.append(0.0 if abs(best) > math.log(WRONG_UNIT) and _has_floor(view) else best)
-        factor, self.problem = math.exp(statistics.median(self._misfits)), ""
-        if max(factor, 1 / factor) > WRONG_UNIT:
-            self.problem = (
-                f"the depth image is ignored: it gives {factor:.3g} times the range that the boxes "
-                "do; is its unit millimetres for 16UC1, or metres for 32FC1?"
-            )
 
 
 class DepthObservation(Observation):
@@ -58,10 +33,10 @@ class DepthObservation(Observation):
     eagerness = 100.0
 
     def __init__(
-        self, sensor: DepthSensor, view: View, stamp: float, boxes: Array, owners: Array
+        self, unit: DepthUnit, view: View, stamp: float, boxes: Array, owners: Array
     ) -> None:
         """By the time of `candidates`, `owners` holds the row of each corner box's track, or -1."""
-        self._sensor, self._view, self._owners = sensor, view, owners
+        self._unit, self._view, self._owners = unit, view, owners
         rays = view.camera.rays((boxes[:, :2] + boxes[:, 2:]) / 2) @ view.pose.rotation.T
         samples = np.sort(view.depths_in(boxes)) * lengths(rays)[:, None]
         counts = np.isfinite(samples).sum(axis=1, keepdims=True)
@@ -84,8 +59,8 @@ class DepthObservation(Observation):
         rows = self._owners[self._boxes[columns]]
         if len(rows):
             distances = lengths(tracks.x[rows, PLACE] - self._view.eye)
-            self._sensor.check(np.log(self._ranges[columns] / distances), self._view)
-        used = slice(0 if self._sensor.problem else None)
+            self._unit.check(np.log(self._ranges[columns] / distances), self._view)
+        used = slice(0 if self._unit.finding else None)
         return Candidates(rows[used], columns[used], np.log(2 * self._support[columns[used]]))
 
     def residuals(self, x: Array, shapes: Shapes, columns: Array) -> list[Residual]:
@@ -113,11 +88,3 @@ def _is_flush(boxes: Array, view: View) -> Array:
         plane = np.where(known, inverse, plane) @ _ONTO_PLANE
     on_it = np.abs(plane * depths - 1) * depths <= 2 * (NOISE[0] + NOISE[1] * depths)
     return on_it.sum(axis=1) >= (1 - SUPPORT) * np.maximum(known.sum(axis=1), len(SAMPLES) / 2)
-
-
-def _has_floor(view: View) -> bool:
-    """Whether a good part of the image has the depth that the ground would."""
-    size = view.camera.size * (1.0, 1.2)
-    drops = -view.camera.rays(SAMPLES * size) @ (view.ground.up @ view.pose.rotation)
-    heights = view.depths_in(np.array([[0, 0, *size]]))[0] * drops / view.height
-    return bool(np.mean(np.abs(heights - 1) < 0.1) >= SUPPORT)

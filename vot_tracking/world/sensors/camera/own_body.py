@@ -16,8 +16,7 @@ class OwnBody:
 
     def __init__(self) -> None:
         """Start with none known."""
-        self.problem = ""
-        self._known, self._suspects = np.zeros((0, 4)), np.zeros((0, 6))
+        self.known, self._suspects = np.zeros((0, 4)), np.zeros((0, 6))
         """Corner boxes. A suspect's is followed by where the camera was when it first showed."""
 
     def find(self, boxes: Array, angles: BoxAngles, eye: Array) -> Array:
@@ -30,10 +29,6 @@ class OwnBody:
         fresh = np.column_stack((low, np.tile(eye, (len(low), 1))))[~locked.any(axis=1)]
         self._suspects = np.vstack((self._suspects[locked.any(axis=0)], fresh))
         for box in self._suspects[lengths(self._suspects[:, 4:] - eye) >= DRIVE, :4]:
-            if iou(box, self._known).max(initial=0.0) < LOCKED:
-                self._known = np.vstack((self._known[-20:], box))
-                self.problem = (
-                    f"the box {box.round().astype(int).tolist()} rides along with the camera; "
-                    "it is taken for a part of the robot, and is not marked"
-                )
-        return own & (iou(boxes[:, None], self._known) >= LOCKED**2).any(axis=1)
+            if iou(box, self.known).max(initial=0.0) < LOCKED:
+                self.known = np.vstack((self.known[-20:], box))
+        return own & (iou(boxes[:, None], self.known) >= LOCKED**2).any(axis=1)

@@ -58,7 +58,7 @@ class LaserSensor:
         self, scan: Scan, station: Station, stamp: float, _parameters: WorldParameters
     ) -> "LaserObservation":
         """One scan, taken from `station` on."""
-        delays = np.arange(len(scan.angles)) * scan.beam_time
+        delays = scan.start + np.arange(len(scan.angles)) * scan.beam_time
         beams = np.column_stack((np.cos(scan.angles), np.sin(scan.angles), 0 * scan.angles))
         beams, origins = beams @ station.pose.rotation.T, station.pose.translation + 0 * beams
         if self._previous and scan.beam_time and (dt := stamp - self._previous[0]) < GRIP:

@@ -1,0 +1,104 @@
+"""What keeps a detector's boxes from giving tracks."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from vot_tracking.arrays import Array
+from vot_tracking.limits import MAX_TRACKS
+from vot_tracking.timeline import SAME_INSTANT
+from vot_tracking.watch.findings import Finding, Level, warning
+
+RUN = 5
+"""So many bad frames in a row are worth a warning."""
+ENOUGH = 30
+"""So many boxes are, if none of them could start a track."""
+FEW, MOST_NAMES = 10, 100
+"""Boxes after which a class that has not occurred is worth a warning, and the classes kept."""
+FARTHEST = 300.0
+"""Physical: metres beyond which no sensor of a robot finds most of its boxes."""
+UNSIZED = warning(
+    "unsized", "detections.size needs the image's size, from camera_info or the image"
+)
+FULL = warning("full", f"the limit of {MAX_TRACKS} live tracks is reached; no more are started")
+
+
+@dataclass
+class Tally:
+    """Of one detector's frames so far."""
+
+    invalid: int = 0
+    offered: int = 0
+    """How many boxes were no proper ones, and how many were."""
+    best_score: float = 0.0
+    overshoot: float = 0.0
+    """The greatest score, if it lay beyond the detector's scale."""
+    stamp: float = -math.inf
+    long_gaps: int = 0
+    standstills: int = 0
+
+    def note_stamp(self, stamp: float, max_coast_time: float) -> None:
+        """Count the runs of steps that are too long, or none."""
+        step, self.stamp = stamp - self.stamp, stamp
+        self.long_gaps = (self.long_gaps + 1) * (step > max_coast_time)
+        self.standstills = (self.standstills + 1) * (step <= SAME_INSTANT)
+
+    def findings(self, birth_score: float, min_score: float, *, patient: bool) -> Iterator[Finding]:
+        """If `patient`, low scores count only once `ENOUGH` boxes have come."""
+        if self.offered > patient * ENOUGH and self.best_score < max(birth_score, min_score):
+            evidence = (
+                f"none of the {self.offered} detections so far scored enough to start a track"
+            )
+            remedy = f"lower birth_score ({birth_score:.2g}) and min_score ({min_score:g})"
+            yield warning("low scores", evidence, remedy=remedy)
+        if self.invalid >= max(ENOUGH, self.offered):
+            evidence = f"{self.invalid} boxes are not finite or have no area"
+            yield warning("invalid boxes", evidence, remedy="are they x1, y1, x2, y2 in pixels?")
+        if self.long_gaps >= RUN:
+            evidence = "stamps lie more than max_coast_time apart, so no track lasts"
+            yield warning("gaps", evidence, remedy="are they in seconds?")
+        if self.standstills >= RUN:
+            yield warning("standstill", "the stamps do not advance, so the frames are ignored")
+        if self.overshoot:
+            yield warning("scale", f"scores reach {self.overshoot:.3g}; all above 1 count as 1")
+
+
+class Classes:
+    """The classes that one detector has named."""
+
+    def __init__(self) -> None:
+        """Start with none."""
+        self._names, self._count = set[str](), 0
+
+    def add(self, names: Array) -> None:
+        """One frame's."""
+        self._count += len(names)
+        if len(self._names) < MOST_NAMES:
+            self._names.update(names.tolist())
+
+    def findings(self, followed: str) -> Iterator[Finding]:
+        """`followed` is the class of the target."""
+        seen = ", ".join(repr(name) for name in sorted(self._names)[:8])
+        if self._names and all(name.isdecimal() for name in self._names):
+            evidence = f"the classes are numbers ({seen}), so their sizes are unknown"
+            yield warning("numbered classes", evidence, remedy="set detections.class_names")
+        if self._count >= FEW and followed.lower() not in {"", *map(str.lower, self._names)}:
+            evidence = f"target.class_name is {followed!r}, but only {seen} has occurred"
+            yield warning("target class", evidence)
+
+
+def judge_distances(distances: Array) -> Finding | None:
+    """Of one frame's boxes in metres, from their sensor."""
+    if not len(distances) or distances.min() < FARTHEST:
+        return None
+    evidence = f"the boxes lie {np.median(distances):.0f} m away"
+    cause = "their places may be in pixels or millimetres"
+    return Finding("unit of boxes", Level.ERROR, evidence, cause, "send metres")
+
+
+def riding_along(box: Array) -> Finding:
+    """A corner box that is taken for the robot's own body."""
+    evidence = f"the box {box.round().astype(int).tolist()} rides along with the camera"
+    return warning("own body", evidence, "it is taken for a part of the robot, and is not marked")
