@@ -88,6 +88,12 @@ class Recording:
         return Outcome(name, strength, matters, shown, named, bool(kinds))
 
 
+def folders() -> list[Path]:
+    """Of all recordings, the slowest first."""
+    patterns = ("scans/*/truth.csv", "rendered/*/truth.csv")
+    return [path.parent for pattern in patterns for path in sorted(data_folder().glob(pattern))]
+
+
 def outcomes(names: list[str], folder: Path) -> tuple[list[Finding], list[Outcome]]:
     """The faults that are found in a whole recording, and what comes of breaking it."""
     recording = Recording(folder)
@@ -109,11 +115,9 @@ def main() -> None:
     parser.add_argument("words", nargs="*", help="only the faults with one of these in their names")
     words = parser.parse_args().words
     names = [name for name in FAULTS if not words or any(word in name for word in words)]
-    kinds = ("scans", "rendered")
-    folders = [p.parent for k in kinds for p in sorted(data_folder().glob(f"{k}/*/truth.csv"))]
     with multiprocessing.Pool() as pool:
         alarms, results = zip(
-            *pool.map(functools.partial(outcomes, names), folders, 1), strict=True
+            *pool.map(functools.partial(outcomes, names), folders(), 1), strict=True
         )
     everything = list(itertools.chain(*results))
     rows = [
@@ -124,7 +128,7 @@ def main() -> None:
     header = ["fault", "strength", "named where it can show", "of those that move a person"]
     header += ["the same in all recordings", "moves a person, and nothing is said"]
     print_table("Broken recordings", header, [*rows, ["all", "", *counts(everything)]])
-    for folder, found in zip(folders, alarms, strict=True):
+    for folder, found in zip(folders(), alarms, strict=True):
         for finding in found:
             print(f"in the whole {folder.name}: {finding.level.name} {finding}")
 

@@ -69,12 +69,14 @@ def test_predict_in_python():
         (lambda t: [person(3.2, 1.0)], 0, 0),
         (lambda t: [person(7.2 - 0.7 * t, 4.2 - 0.7 * t)], 10, 70),
         (lambda t: [person(9 - 1.2 * t, 0)], 0, 0),
+        (lambda t: [person(7 - 1.1 * t, 0)], 1, 1),
     ],
     ids=[
         "nobody",
         "one who stands aside",
         "one who will cross",
         "one whom waiting would not avoid",
+        "one who is about to brush it",
     ],
 )
 def test_the_speed_limit(people_at, least, most):

@@ -28,12 +28,12 @@ def test_darkness_under_gain_or_with_a_lamp_is_blindness(grey, noise, lamp):
 
 
 @pytest.mark.parametrize(
-    ("speed", "plain", "blind"), [(0.5, False, True), (0, False, False), (0.5, True, False)]
+    ("speed", "plain", "blind"), [(0.5, False, True), (0.015, False, False), (0.5, True, False)]
 )
 def test_an_image_that_stays_while_the_robot_drives_is_frozen(speed, plain, blind):
     image = picture(Robot()) * (not plain) + np.uint8(100 * plain)
     same = changing("", lambda reading, time: replace(reading, image=image))
-    drive = Drive(lambda time: Robot(x=speed * time), seconds=2, breaks=same)
+    drive = Drive(lambda time: Robot(x=speed * time), seconds=2 if speed > 0.1 else 9, breaks=same)
     assert ("frozen image" in drive.faults()) == blind == drive.results[-1].blind
 
 

@@ -84,6 +84,13 @@ def test_late_stamps_are_estimated_and_the_parameter_mends_them(sensor, name):
     assert np.abs(drive.results[-1].world.velocities).max() < 0.1
 
 
+def test_a_new_parameter_ends_the_blame_for_the_old_one():
+    drive = Drive(breaks=late("", 0.25))
+    assert drive.faults()
+    drive.stage.configure(drive.stage.parameters.updated({"time_offsets": ["camera=-0.25"]}))
+    assert not drive.stage.warnings()
+
+
 def test_height_and_pitch_are_estimated():
     found = Drive(standing, pacing, mount=Robot(camera_height=0.7), laser=LEVEL).faults()
     assert found["camera height"].estimates == {"camera_height": pytest.approx(1, abs=0.08)}

@@ -188,8 +188,9 @@ class Surroundings:
         if own not in ("", frame_id, self.optical) and self.transforms.connects(fixed, own):
             pose = self.transforms.lookup(fixed, own, stamps[0])
             pose = (pose @ optical_in(own, pose, self.transforms)[0]).inverse() @ view.pose
-            if self._depth_calibration:
-                self._depth_camera = self._depth_camera or Camera(self._depth_calibration)
+            # Beside a depth topic there may be only the colour camera's calibration.
+            if (its := self._depth_calibration) and its != self.calibration:
+                self._depth_camera = self._depth_camera or Camera(its)
                 aside = self._depth_camera, pose
             elif np.abs(pose.translation).max() > SAME_PLACE:
                 raise InputError(

@@ -25,7 +25,7 @@ QUEUED, WAITED = 30, 0.3
 """Frames and seconds. Beyond either the oldest is dropped, so that a slow tracker keeps up."""
 TIMED = ("rtsp", "rtp", "rtmp", "srt")
 """The protocols that carry the camera's own times. For others FFmpeg may make some up."""
-SLEW = 0.01
+SLEW = 0.001
 """Assumed: the share by which a camera's clock may be sped up or slowed to follow ours."""
 
 

@@ -18,6 +18,8 @@ except ImportError:  # Humble
 
 
 BLIND = "detections/blind"
+LASTING = ("tf_static", "camera_info")
+"""The endings of topics whose old messages stay true."""
 IMAGE, COMPRESSED_IMAGE = "sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage"
 Topics = Mapping[str, Sequence[str]]
 """Topic names, each with the types that will do."""
@@ -48,7 +50,7 @@ def deliveries(topic: str, offers: list[QoSProfile]) -> set[Delivery]:
     A latched subscription hears no volatile publisher, and a volatile one misses what was
     latched, so each kind gets its own.
     """
-    lasting = topic.endswith(("tf_static", "camera_info"))
+    lasting = topic.endswith(LASTING)
     kinds: dict[bool, bool] = {}
     for offer in offers:
         latched = lasting and offer.durability == DurabilityPolicy.TRANSIENT_LOCAL

@@ -13,7 +13,7 @@ from rclpy.signals import SignalHandlerOptions
 from vot_tracking.errors import InputError
 from vot_tracking.io.bags.recording import Raw
 from vot_tracking.ros.factory import is_installed, message_class
-from vot_tracking.ros.inlet import deliveries
+from vot_tracking.ros.inlet import LASTING, deliveries
 
 DISCOVERY = 3.0
 """Seconds in which topics are found, and their first messages are awaited."""
@@ -59,7 +59,8 @@ class Recorder:
     def record(self, topics: Collection[str], seconds: float) -> None:
         """Take these of the surveyed topics. Of the survey, only what stays true is kept."""
         started, spent = time.monotonic(), Counter[str]()
-        self._records = [raw for raw in self._records if raw.topic.endswith("camera_info")]
+        self.kinds = {topic: self.kinds[topic] for topic in topics}
+        self._records = [raw for raw in self._records if raw.topic.endswith(LASTING)]
 
         def take(raw: Raw) -> None:
             self.arrivals.append((raw.topic, raw.time * 1e-9, raw.stamp()))
@@ -67,7 +68,7 @@ class Recorder:
                 spent[raw.topic] += len(raw.data)
                 self._keep(raw)
 
-        self._listen(lambda: {topic: self.kinds[topic] for topic in topics}, take, seconds)
+        self._listen(lambda: self.kinds, take, seconds)
 
     def records(self, topics: Collection[str]) -> Generator[Raw, None, None]:
         """In the order of arrival."""

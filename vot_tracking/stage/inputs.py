@@ -22,7 +22,7 @@ from vot_tracking.tracking.foreign import named
 from vot_tracking.tracking.intake import Intake
 from vot_tracking.watch import frames
 from vot_tracking.watch.clocks import ClockSteps, Sighting
-from vot_tracking.watch.detections import judge_distances
+from vot_tracking.watch.detections import Classes, judge_distances
 from vot_tracking.watch.findings import Finding, Logbook, of_sensor
 from vot_tracking.watch.odometry import OdometryWatch
 from vot_tracking.watch.sensors import SensorWatches
@@ -41,7 +41,7 @@ class Inputs:
     """What outlasts a restart of the tracking."""
 
     def __init__(self, parameters: StageParameters, cameras: list[str]) -> None:
-        """The `parameters` may be replaced at any time."""
+        """Start with a feed for each of the `cameras`."""
         self.parameters, self.transforms, self.logbook = parameters, TransformTree(), Logbook()
         self.feeds = {name: CameraFeed(self.transforms) for name in cameras}
         self._odometry, self._steps = OdometryWatch(self.logbook), ClockSteps(self.logbook)
@@ -49,6 +49,18 @@ class Inputs:
         self._intake_3d, self._frames = Intake(), dict[str, str]()
         self._seeing: dict[str, tuple[float, View]] = {}
         """The cameras that were not blind in their latest frames, with those frames' views."""
+
+    def configure(self, parameters: StageParameters) -> None:
+        """What was watched under other parameters would go on blaming what has been mended."""
+        previous, self.parameters = self.parameters, parameters
+        if parameters.detections != previous.detections:
+            for feed in self.feeds.values():
+                feed.classes = Classes()
+        if parameters.world_choice != previous.world_choice:
+            self._odometry = OdometryWatch(self.logbook)
+        names = ("detections", "world_choice", "time_offsets")
+        if any(getattr(parameters, name) != getattr(previous, name) for name in names):
+            self._watches = SensorWatches()
 
     def odometry(self) -> tuple[list[float], list[Transform]] | None:
         """The history of the transform that carries the robot, if there is a robot that moves."""

@@ -19,14 +19,14 @@ from vot_tracking.stage.inputs import Inputs, timing_name
 from vot_tracking.stage.parameters import StageParameters
 from vot_tracking.stage.readings import Reading, Result
 from vot_tracking.stage.scene import Prepared, Scene
-from vot_tracking.stage.sequencer import TOO_LATE, Sequencer
+from vot_tracking.stage.sequencer import Sequencer
 from vot_tracking.timeline import Arrival, Rewindable
 from vot_tracking.tracking.ids import Ids
 from vot_tracking.tracking.image_tracker import ImageTracker
 from vot_tracking.tracking.looks import make_describer
 from vot_tracking.tracking.tracks import Tracks
 from vot_tracking.watch import clocks
-from vot_tracking.watch.detections import FULL, Classes, riding_along
+from vot_tracking.watch.detections import FULL, riding_along
 from vot_tracking.watch.findings import Finding, faults, of_sensor
 
 EVENTS = {
@@ -83,10 +83,8 @@ class TrackingStage:
         """Change parameters and keep the tracks."""
         if parameters.reid_model != self.parameters.reid_model:
             self._describer = make_describer(parameters.reid_model)
-        if parameters.detections != self.parameters.detections:
-            for feed in self.feeds.values():
-                feed.classes = Classes()
-        self.parameters = self._inputs.parameters = parameters
+        self.parameters = parameters
+        self._inputs.configure(parameters)
         self._scene.state.configure(parameters, self._describer)
         self._follower = self._scene.state.follower
 
@@ -175,10 +173,10 @@ class TrackingStage:
         return found | {name: str(count) for name, count in counts.items() if count}
 
     def _is_ahead(self, reading: Reading) -> bool:
-        history, limit = self._inputs.odometry(), self.parameters.sensor_timeout + 0.8 * TOO_LATE
+        history, wait = self._inputs.odometry(), self.parameters.sensor_timeout
         lead = reading.stamp - reading.offset - history[0][-1] if history and history[0] else 0.0
         detects = isinstance(reading.data, Detections | Boxes3D)
-        return self._leads.is_ahead(reading.sensor, reading.stamp, lead, limit, detects=detects)
+        return self._leads.is_ahead(reading.sensor, reading.stamp, lead, wait, detects=detects)
 
     def _step_alone(self, reading: Reading) -> Result:
         arrival, frames = self._scene.admit(reading.stamp, self._inputs.prepare(reading))

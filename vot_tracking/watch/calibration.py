@@ -1,6 +1,7 @@
 """Whether a calibration can be a camera's, and this camera's."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,7 +46,7 @@ class BoxCheck:
     def __init__(self) -> None:
         """Start by believing the boxes."""
         self.finding: Finding | None = None
-        """The latest cause, which stays for the report."""
+        """The latest cause, which stays as a warning once it has passed."""
         self._noticed, self._reach = -math.inf, np.zeros(2)
 
     def believes(self, corners: Array, size: Array, image: tuple[int, ...], stamp: float) -> bool:
@@ -65,8 +66,11 @@ class BoxCheck:
         elif self._in_other_pixels(size, np.array(image)):
             evidence = f"the image is {image[0]} x {image[1]} pixels, the calibration {calibrated}"
             cause, remedy = "the boxes seem to be the image's", "publish the matching camera_info"
+        elif 0 <= stamp - self._noticed <= DISTRUST_TIME:
+            return False
         else:
-            return not 0 <= stamp - self._noticed <= DISTRUST_TIME
+            self.finding = self.finding and replace(self.finding, level=Level.WARN)
+            return True
         evidence += ", so there are no tracks in metres"
         self._noticed = stamp
         self.finding = Finding("calibration size", Level.ERROR, evidence, cause, remedy)

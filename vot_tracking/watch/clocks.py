@@ -17,9 +17,11 @@ GAP = 1.0
 """Assumed: seconds. A shorter step forward costs the tracks nothing."""
 SAME = 0.15
 """Assumed: the share of its size by which each side of a box moves at most from frame to frame."""
-ALIVE, AHEAD, RUN = 1.5, 0.25, 5
-"""Assumed: the seconds for which a sensor counts as sending, those by which it may lead TF, and the
-readings in a row after which its clock is to blame."""
+ALIVE, RUN = 1.5, 5
+"""Assumed: the seconds for which a sensor counts as sending, and the readings in a row after which
+its clock is to blame."""
+LEADS = 0.1, 0.8
+"""Assumed: the seconds beyond the wait for others by which a sensor may lead TF, and them."""
 UNTIMELY = warning(
     "untimely",
     "a message came too late to be used, or with a wrong stamp",
@@ -142,12 +144,13 @@ class ClockLeads:
         self.time = -math.inf
 
     def is_ahead(
-        self, sensor: str, stamp: float, lead: float, limit: float, *, detects: bool
+        self, sensor: str, stamp: float, lead: float, wait: float, *, detects: bool
     ) -> bool:
-        """Whether a reading would drag the time away from the others, by over `limit` seconds.
+        """Whether a reading would drag the time away from the others, who are waited for.
 
-        It has this `lead` over TF, which is 0 if that is static.
+        That `wait` is in seconds, and so is its `lead` over TF, which is 0 if that is static.
         """
+        early, limit = (wait + margin for margin in LEADS)
         own = self._clocks.setdefault(sensor, _Clock(stamp, lead, detects, {}))
         own.stamp, own.lead = stamp, lead
         for name, clock in self._clocks.items():
@@ -157,11 +160,11 @@ class ClockLeads:
 
         def standing(clock: _Clock) -> tuple[bool, int, bool]:
             peers = sum(abs(other.stamp - clock.stamp) <= limit for other in alive)
-            return -2 * limit < clock.lead <= AHEAD, peers, clock.detects
+            return -2 * limit < clock.lead <= early, peers, clock.detects
 
         reference = max(alive, key=standing)
         self.time, apart = reference.stamp, stamp - reference.stamp
-        ahead = apart > limit or reference.lead <= AHEAD < lead
+        ahead = apart > limit or reference.lead <= early < lead
         self._runs[sensor] = (self._runs[sensor] + 1) * (ahead or apart < -limit)
         return ahead
 

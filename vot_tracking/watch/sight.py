@@ -10,8 +10,9 @@ from vot_tracking.geometry.readings import Scan
 from vot_tracking.geometry.view import Station, View
 from vot_tracking.watch.findings import Finding, Level
 
-MOVED, TURNED, LASTED = 0.1, 0.05, 0.3
-"""Assumed: metres or radians that change any picture, and seconds for which one may be repeated."""
+CHANGE, DRIFT, FRAMES = np.array([0.1, 0.05]), np.array([0.02, 0.02]), 4
+"""Assumed: the metres or radians that change any picture, the speeds of the two that may be drift
+of odometry, and the frames over which they must be spread, since odometry may jump."""
 STRUCTURE = 4.0
 """Assumed: the deviation of grey along the rows below which a drive need not change a picture."""
 DIRECTIONS = np.exp(2j * np.pi * (np.arange(72) + 0.5) / 72)
@@ -29,31 +30,28 @@ class Freeze:
 
     def __init__(self) -> None:
         """Start with no image."""
-        self._first: tuple[bytes, View, float] | None = None
-        self._finding: Finding | None = None
+        self._last: tuple[bytes, View, float] | None = None
+        self._since, self._moved = 0.0, np.zeros(2)
 
     def check(self, image: Array, view: View, stamp: float) -> Finding | None:
         """Whether this image is stale. One that has been found so stays so."""
         step = max(image.shape[0] // 32, 1)
         sample = image[::step, ::step]
-        if not self._first or self._first[0] != sample.tobytes():
-            self._first, self._finding = (sample.tobytes(), view, stamp), None
+        last, self._last = self._last, (sample.tobytes(), view, stamp)
+        if not last or last[0] != self._last[0]:
+            self._since, self._moved = stamp, np.zeros(2)
             return None
-        _, first, since = self._first
-        way = math.dist(first.pose.translation, view.pose.translation)
-        cosine = (np.sum(first.pose.rotation * view.pose.rotation) - 1) / 2
-        angle = math.acos(min(max(cosine, -1.0), 1.0))
-        moved = (way > MOVED or angle > TURNED) and stamp - since > LASTED
-        if moved and sample.std(axis=1).mean() > STRUCTURE:
-            self._finding = Finding(
-                "frozen image",
-                Level.ERROR,
-                f"the image has not changed in {stamp - since:.1f} s, while the camera moved "
-                f"{way:.1f} m and turned {math.degrees(angle):.0f}°",
-                "the driver repeats a frozen image, so the camera counts as blind",
-                "restart the driver",
-            )
-        return self._finding
+        motion = last[1].pose.inverse() @ view.pose
+        angle = math.acos(min(max((np.trace(motion.rotation) - 1) / 2, -1.0), 1.0))
+        steps = np.array([np.linalg.norm(motion.translation), angle])
+        self._moved += np.minimum(steps, CHANGE / FRAMES) * (steps > DRIFT * (stamp - last[2]))
+        if (self._moved <= CHANGE).all() or sample.std(axis=1).mean() < STRUCTURE:
+            return None
+        evidence = (
+            f"the image has not changed in {stamp - self._since:.1f} s, though the camera moved"
+        )
+        cause = "the driver repeats a frozen image, so the camera counts as blind"
+        return Finding("frozen image", Level.ERROR, evidence, cause, "restart the driver")
 
 
 def unwatched(
