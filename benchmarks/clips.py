@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks import boxmot_peer
 from benchmarks.common import data_folder, print_table
 from benchmarks.peers import Contender, ours
-from benchmarks.sequences import Sequence, load_sequence
+from benchmarks.sequences import Sequence, load_mot, thinned
 from vot_tracking import Tracks
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import iou
@@ -32,7 +32,7 @@ class Clip:
     @classmethod
     def load(cls, name: str, stride: int) -> "Clip":
         """Every `stride`th frame of it."""
-        return cls(load_sequence(data_folder() / "clips" / name, stride))
+        return cls(thinned(load_mot(data_folder() / "clips" / name), stride))
 
     def frames(self) -> Iterator[tuple[int, Array, Array, float, Array]]:
         """Each frame's number, boxes, scores, stamp and image."""

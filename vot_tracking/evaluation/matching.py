@@ -22,6 +22,7 @@ VELOCITY_SPAN = 0.3
 class Comparison(NamedTuple):
     """One frame's labels and tracks that count."""
 
+    number: int
     tracks: Tracks
     label_rows: Array
     track_rows: Array
@@ -58,9 +59,8 @@ def compare(labels: MotTable, results: Iterable[tuple[int, Tracks]]) -> Iterator
         if distractors[span].any():
             near, forgivable = match_boxes(similarity)
             kept[forgivable[distractors[span][near]]] = False
-        yield Comparison(
-            tracks, rows[counted[span]], kept.nonzero()[0], similarity[counted[span]][:, kept]
-        )
+        wanted = counted[span]
+        yield Comparison(frame, tracks, rows[wanted], kept.nonzero()[0], similarity[wanted][:, kept])
 
 
 def label_velocities(labels: MotTable, rate: float | None) -> Array:

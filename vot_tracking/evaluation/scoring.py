@@ -18,6 +18,7 @@ from vot_tracking.evaluation.matching import (
     label_velocities,
     match_boxes,
 )
+from vot_tracking.evaluation.transfers import count_transfers
 from vot_tracking.io.mot import MotTable
 from vot_tracking.tracking.tracks import Tracks
 
@@ -53,6 +54,8 @@ class SequenceScore:
     overlaps: Array
     """Of every reported box with the label assigned to it, 0 for none."""
     identities: int
+    transfers: float
+    """NaN without the frame rate."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,8 @@ class Summary:
     idf1: float
     mota: float
     switches: int
+    transfers: float
+    """How often an id passes from one labelled target to another; NaN without the frame rate."""
     fragments: int
     identities: int
     rmse: float
@@ -109,11 +114,11 @@ def score_sequence(
 ) -> SequenceScore:
     """Score the frames in `results`, each a frame number with its tracks.
 
-    Velocities are scored if the labels' frame `rate` is given.
+    Velocities and transfers are scored if the labels' frame `rate` is given.
     """
     frames, velocities = list(compare(labels, results)), label_velocities(labels, rate)
     overlaps, matched = [], []
-    for tracks, rows, kept, similarity in frames:
+    for _, tracks, rows, kept, similarity in frames:
         overlaps.append(np.zeros(len(kept)))
         left, right = match_boxes(similarity, 0.0)
         overlaps[-1][right] = similarity[left, right]
@@ -139,13 +144,13 @@ def score_sequence(
         Matches(*(np.concatenate(column) for column in zip(*matched, strict=True))),
         np.concatenate(overlaps),
         data["num_gt_ids"],
+        count_transfers(labels, frames, rate) if rate else np.nan,
     )
 
 
-def hota_of(labels: MotTable, results: Iterable[tuple[int, Tracks]]) -> float:
+def hota_of(labels: MotTable, frames: list[Comparison]) -> float:
     """HOTA alone, in half the time."""
-    data = _for_trackeval(labels, list(compare(labels, results)))
-    return 100 * float(_metrics()["hota"].eval_sequence(data)["HOTA"].mean())
+    return 100 * float(_metrics()["hota"].eval_sequence(_for_trackeval(labels, frames))["HOTA"].mean())
 
 
 def summarise(scores: Sequence[SequenceScore]) -> Summary:
@@ -168,6 +173,7 @@ def summarise(scores: Sequence[SequenceScore]) -> Summary:
         idf1=100 * float(identity["IDF1"]),
         mota=100 * float(clear["MOTA"]),
         switches=int(clear["IDSW"]),
+        transfers=sum(score.transfers for score in scores),
         fragments=int(clear["Frag"]),
         identities=sum(score.identities for score in scores),
         rmse=float(np.sqrt(np.square(errors).sum(axis=1).mean())) if len(errors) else np.nan,

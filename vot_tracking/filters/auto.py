@@ -40,13 +40,19 @@ class AutoFilter(EstimatingFilter):
         super().__init__(model, settings)
         self._H = np.hstack((self.H, np.eye(self.m)))
         self._HH = np.kron(self._H, self._H)
+        self._A = np.hstack((np.eye(self.n), self.lift))
+        self._AA = np.kron(self._A, self._A)
+
+    @property
+    def jitter(self) -> float:
+        """Without the coloured part."""
+        return float(self._white[0, 0, -1, 0])
 
     def _adopt(self) -> None:
         super()._adopt()
         values = self._fit.values[..., None]
         self._white = diagonal_matrix(values[WHITE])
         self._coloured = diagonal_matrix(values[COLOURED])
-        self.jitter = float(values[WHITE].min())
         self._transition: _Transition | None = None
 
     def _start(self, new: dict[str, Array], z: Array) -> None:
@@ -97,8 +103,9 @@ class AutoFilter(EstimatingFilter):
     def _covariance(self) -> Array:
         return self.P[: self.n, : self.n]
 
-    def _denoised(self) -> Array:
-        return applied(self._H, self.x)
+    def _shown(self) -> tuple[Array, Array]:
+        P = self._AA.dot(self.P.reshape(self._AA.shape[1], -1))
+        return applied(self._A, self.x), P.reshape(self.n, self.n, *self.P.shape[2:])
 
     def _expected(self) -> tuple[Array, Array]:
         R = self._white * self.variance_scale

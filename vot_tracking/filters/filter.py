@@ -61,8 +61,6 @@ class Filter(ABC):
         self.Q = noise_stack("Q", settings.Q, settings.typical_q, model.inputs, model.axes)
         self.R = noise_stack("R", settings.R, settings.typical_r, self.m, model.axes)
         self.memory = settings.memory or max(20.0, 100 * (model.step or 0.0))
-        self.jitter = 0.0
-        """The variance of the white part of the error, for a filter that tells it from the rest."""
         self.time = 0.0
         self.count = 0
         self.lift = np.linalg.pinv(model.H)
@@ -82,6 +80,11 @@ class Filter(ABC):
         """The current estimates, or the given values."""
         process, measurement = (diagonal(A).mean(axis=0)[:, 0] for A in (self.Q, self.R))
         return Noise(process, measurement, self._correlation_time())
+
+    @property
+    def jitter(self) -> float:
+        """On the last axis: the variance of the error that it takes for white."""
+        return float(self.R[0, 0, -1, 0])
 
     def add(self, z: Array, guess: Array, motion_scale: Array, variance_scale: Array) -> None:
         """Start k targets at `z` (m, axes, k); `guess` (n, axes, k) holds what z leaves open."""
@@ -140,11 +143,15 @@ class Filter(ABC):
         mean, S = self._expected()
         return mean + applied(self.H, self.known), S
 
-    def denoised(self) -> Array:
-        """(m, axes, N): the latest measurement without its white noise, or its prediction."""
+    def shown(self) -> tuple[Array, Array]:
+        """As `estimate`, but a filter that tells a slow error from the white one leaves it in.
+
+        In a detector's box that error is mostly limbs, which really move.
+        """
         if not self.count:
-            return np.zeros((self.m, self.model.axes, 0))
-        return self._denoised() + applied(self.H, self.known)
+            return self.estimate()
+        x, P = self._shown()
+        return x + self.known, P
 
     @abstractmethod
     def _update(self, measured: Measurements) -> None:
@@ -168,6 +175,9 @@ class Filter(ABC):
 
     def _covariance(self) -> Array:
         return self.P
+
+    def _shown(self) -> tuple[Array, Array]:
+        return self._estimate(), self._covariance()
 
     def _denoised(self) -> Array:
         return applied(self.H, self._estimate())

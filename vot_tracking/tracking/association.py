@@ -3,41 +3,44 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
 from vot_tracking.arrays import Array
-from vot_tracking.boxes import CENTRE, HEIGHT, SIZE, cornered
+from vot_tracking.boxes import CENTRE, CX, HEIGHT, LEFT, RIGHT, SIZE, cornered
 from vot_tracking.tracking.assignment import assign, pairs_within
+from vot_tracking.tracking.border import clipped
 from vot_tracking.tracking.classes import FLICKER, may_be_one
 from vot_tracking.tracking.costs import Detected, Pairs, Predicted, gain
+from vot_tracking.tracking.extent import Extent
 from vot_tracking.tracking.live_tracks import LiveTracks
 from vot_tracking.tracking.screening import ValidDetections
 
 UNMODELLED = np.array([0.025, 0.018, 0.12, 0.055])
-"""Box heights added to the deviations of cx, cy, w and h, for what no filter models."""
+"""Assumed: box heights added to the deviations of cx, cy, w and h, for what no filter models."""
 GATE = 4.0
-"""Standard deviations, beyond half the box, within which a detection is considered."""
-STRAYING = 2.0
-"""Box sizes more for each second hidden, up to one: a box slows down as it slides out of sight."""
-STRONG = 0.8
-"""The confidence from which a detection is given out first."""
-WEAK_OVERLAP = 0.15
-"""The IoU that a weaker one needs with its track."""
+"""Assumed: standard deviations, beyond half the box, within which a detection is considered."""
 DOUBT = 2.0
-"""How far below 0 a gain may be for the looks still to be asked."""
-PRECEDENCE = 100.0
-"""Multiplies the gains of strong detections, so that one assignment does the work of two."""
+"""Assumed: how far below 0 a gain may be for the looks still to be asked."""
 
 
-def predictions(tracks: LiveTracks, boxes: Array, variances: Array, stamp: float) -> Predicted:
+def predictions(tracks: LiveTracks, boxes: Array, variances: Array, extent: Extent) -> Predicted:
     """What the tracks expect, given the filters' centred `boxes` and their `variances`, (N, 4)."""
+    variances = variances + np.square(UNMODELLED * boxes[:, HEIGHT, None])
+    corners, hidden = cornered(boxes), ~tracks.matched
+    # People leave at the sides. The prediction holds where one was lost, how fast, and how long.
+    beyond = extent.overhangs(corners)
+    reached = ndtr(np.maximum(beyond[:, LEFT], beyond[:, RIGHT]) / np.sqrt(variances[:, CX]))
+    if extent.size is not None:
+        corners = cornered(boxes := clipped(boxes, extent.size))
     return Predicted(
         boxes=boxes,
-        corners=cornered(boxes),
-        variances=variances + np.square(UNMODELLED * boxes[:, HEIGHT, None]),
+        corners=corners,
+        variances=variances,
         usual_heights=tracks.usual_sizes[:, 1],
         confidence=tracks.confidence,
         confirmed=tracks.confirmed,
-        hidden_time=(stamp - tracks.last_seen) * ~tracks.matched,
+        hidden=hidden,
+        gone=hidden * reached,
     )
 
 
@@ -47,26 +50,24 @@ class Association(NamedTuple):
     matches: Array
     """The row of its detection, or -1."""
     crowding: Array
-    """How much other tracks overlap that detection."""
+    """The greatest IoU of that detection with another track."""
 
 
 def gate(predicted: Predicted, detections: ValidDetections, confidence: Array) -> Pairs:
     """The pairs of a track and a detection near it."""
-    rows, columns = pairs_within(
-        predicted.boxes[:, CENTRE], _gates(predicted), detections.boxes[:, CENTRE]
-    )
+    reach = GATE * np.sqrt(predicted.variances[:, CENTRE]) + predicted.boxes[:, SIZE] / 2
+    rows, columns = pairs_within(predicted.boxes[:, CENTRE], reach, detections.boxes[:, CENTRE])
     return Pairs(
         predicted, Detected(detections.boxes, detections.corners, confidence), rows, columns
     )
 
 
 def allowed(pairs: Pairs, own: Array, named: Array, *, strict_classes: bool) -> Array:
-    """Which pairs no rule forbids, given the classes of all tracks and all detections."""
-    fitting = (pairs.detection.confidence >= STRONG) | (pairs.iou >= WEAK_OVERLAP)
+    """Which pairs the classes of all tracks and all detections do not forbid."""
     own, named = own[pairs.rows], named[pairs.columns]
-    if len(other := (own != named).nonzero()[0]):
-        flicker = (pairs.iou[other] >= FLICKER) & may_be_one(own[other], named[other])
-        fitting[other] &= flicker & (not strict_classes)
+    fitting: Array = own == named
+    if len(other := (~fitting).nonzero()[0]) and not strict_classes:
+        fitting[other] = (pairs.iou[other] >= FLICKER) & may_be_one(own[other], named[other])
     return fitting
 
 
@@ -74,22 +75,16 @@ def in_doubt(pairs: Pairs, possible: Array) -> Array:
     """The `possible` pairs whose looks may decide: with a rival, or of a hidden track."""
     possible = possible & (gain(pairs) > -DOUBT)
     rivals = sum(np.bincount(side, possible)[side] for side in (pairs.rows, pairs.columns))
-    return possible & ((rivals > 2) | (pairs.track.hidden_time > 0))
+    return possible & ((rivals > 2) | pairs.track.hidden)
 
 
 def associate(pairs: Pairs, possible: Array, shape: tuple[int, int]) -> Association:
     """Choose among the `possible` pairs, for so many tracks and detections."""
-    gains = gain(pairs) * np.where(pairs.detection.confidence >= STRONG, PRECEDENCE, 1.0)
+    gains = gain(pairs)
     good = (possible & (gains > 0)).nonzero()[0]
     rows, columns = assign(pairs.rows[good], pairs.columns[good], gains[good], shape)
-    matches = np.full(shape[0], -1)
+    matches, crowding = np.full(shape[0], -1), np.zeros(shape[1] + 1)
     matches[rows] = columns
-    others = pairs.iou * (matches[pairs.rows] != pairs.columns) * pairs.track.confirmed
-    return Association(matches, np.bincount(pairs.columns, others, shape[1] + 1)[matches])
-
-
-def _gates(predicted: Predicted) -> Array:
-    """(N, 2): how far in x and y a detection's centre may lie from the predicted one."""
-    sizes = 0.5 + np.minimum(STRAYING * predicted.hidden_time, 1.0)
-    deviations = np.sqrt(predicted.variances[:, CENTRE])
-    return GATE * deviations + sizes[:, None] * predicted.boxes[:, SIZE]
+    others = (matches[pairs.rows] != pairs.columns) & pairs.track.confirmed
+    np.maximum.at(crowding, pairs.columns, pairs.iou * others)
+    return Association(matches, crowding[matches])

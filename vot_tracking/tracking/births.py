@@ -13,7 +13,7 @@ LEVEL_MEMORY = 5.0
 """Seconds."""
 LEAST_SCORE = 0.28
 """No lower score starts a track, which keeps the junk of an empty scene from becoming one."""
-UNSURE, SURE = 0.5, 0.85
+UNSURE, SURE = 0.5, 0.8
 """Shares of the detector's level: below the first a detection is faint, from the second sure."""
 UNSURE_TIME, FAINT_TIME = 0.7, 1.3
 """Seconds more that a track of unsure detections must last, and more again if they are fainter."""

@@ -19,7 +19,9 @@ NEW_TRACK_SPEED = 1.0
 SIZE_DECAY_TIME = 0.4
 """Seconds over which a hidden target returns to its usual size, and stops growing."""
 FULL_CONFIDENCE, DISTRUST = 0.9, 4.0
-"""Below this confidence, a detection's innovation variance grows at this rate."""
+"""Assumed: below this confidence, a detection's innovation variance grows at this rate."""
+BLEND_TIME = 0.3
+"""Assumed: seconds for which a box errs alike that another track overlaps wholly."""
 
 
 class BoxFilters(ClassFilters):
@@ -61,13 +63,20 @@ class BoxFilters(ClassFilters):
         mean[0, SIZE] = np.maximum(mean[0, SIZE], MIN_SIZE)
         return mean[0].T, S[0, 0].T
 
-    def correct(
-        self, boxes: Array, matched: Array, confidence: Array, scores: Array, expected: Array
-    ) -> None:
-        """Update the `matched` tracks with their `boxes`. The other rows get no weight."""
-        inflation = 1 + DISTRUST * np.maximum(FULL_CONFIDENCE - confidence, 0.0)
+    def correct(self, boxes: Array, trust: Array, scores: Array, expected: Array) -> None:
+        """Update the tracks with their `boxes`, as far as each has `trust`."""
         scale = _scale(expected[:, HEIGHT])
-        self.update(Measurements(boxes.T[None], matched / inflation, scores), scale, scale)
+        self.update(Measurements(boxes.T[None], trust, scores), scale, scale)
+
+
+def trust(confidence: Array, crowding: Array, dt: float) -> Array:
+    """From 0 to 1: how much detections count that come `dt` seconds after the last.
+
+    A box around two people lies between them for a while. Believing it anew in every frame would
+    pull the track from the one to the other.
+    """
+    inflation = 1 + DISTRUST * np.maximum(FULL_CONFIDENCE - confidence, 0.0)
+    return 1 / (inflation * np.maximum(crowding * (BLEND_TIME / dt), 1.0))
 
 
 def _scale(heights: Array) -> Array:

@@ -76,9 +76,9 @@ class ClassFilters:
         """The mean and covariance of the next measurement."""
         return self._only.expected() if self._only else self._merged(Filter.expected)
 
-    def denoised(self) -> Array:
-        """The measurements without their white noise."""
-        return self._only.denoised() if self._only else self._merged(lambda f: [f.denoised()])[0]
+    def shown(self) -> Sequence[Array]:
+        """The states and covariances to report."""
+        return self._only.shown() if self._only else self._merged(Filter.shown)
 
     def _owner(self, name: str) -> int:
         group = self._group_of(name)

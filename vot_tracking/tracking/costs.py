@@ -15,7 +15,7 @@ from vot_tracking.boxes import HEIGHT, iou
 FOOT = np.array([0, 1, 0, 0.5])
 """The lower edge of a centred box: cy + h / 2."""
 SHARP_DEVIATION = 0.05
-"""Box heights: the deviation of a prediction whose `vagueness` is 0."""
+"""Box heights: the deviation of a prediction whose `vagueness` is 0. Only a unit."""
 
 
 @dataclass
@@ -30,8 +30,10 @@ class Predicted(Rows):
     usual_heights: Array
     confidence: Array
     confirmed: Array
-    hidden_time: Array
-    """Seconds since the last detection, or 0 if that was in the previous frame."""
+    hidden: Array
+    """Whether it had no detection in the previous frame."""
+    gone: Array
+    """The probability that it has left the image since."""
 
 
 @dataclass
@@ -79,8 +81,10 @@ def vagueness(pairs: Pairs) -> Array:
 
 
 def height_change(pairs: Pairs) -> Array:
-    """The log ratio of the detection's height and the track's usual one."""
-    return np.abs(np.log(pairs.detection.boxes[:, HEIGHT] / pairs.track.usual_heights))
+    """The log ratio of the detection's height and the nearer of the usual and the predicted one."""
+    height = pairs.detection.boxes[:, HEIGHT]
+    usual, predicted = height / pairs.track.usual_heights, height / pairs.track.boxes[:, HEIGHT]
+    return np.minimum(np.abs(np.log(usual)), np.abs(np.log(predicted)))
 
 
 def iou_distance(pairs: Pairs) -> Array:
@@ -88,19 +92,29 @@ def iou_distance(pairs: Pairs) -> Array:
     return 1 - pairs.iou
 
 
-def weak_track(pairs: Pairs) -> Array:
-    """Tracks of weak detections are often false."""
-    return 1 - pairs.track.confidence
+def weakness(pairs: Pairs) -> Array:
+    """A pair is as doubtful as the weaker of its two sides."""
+    return 1 - np.minimum(pairs.track.confidence, pairs.detection.confidence)
 
 
 def weak_detection(pairs: Pairs) -> Array:
-    """So are weak detections."""
+    """Of two detections, the better one has the better claim."""
     return 1 - pairs.detection.confidence
 
 
 def tentative_track(pairs: Pairs) -> Array:
-    """A confirmed track has the better claim."""
-    return 1.0 - pairs.track.confirmed
+    """A confirmed track has the better claim to a confident detection."""
+    return ~pairs.track.confirmed * pairs.detection.confidence
+
+
+def absence(pairs: Pairs) -> Array:
+    """Someone who was missed may have gone anywhere, as through a door."""
+    return pairs.track.hidden
+
+
+def leaving(pairs: Pairs) -> Array:
+    """Whoever shows where someone has left the image is mostly another."""
+    return pairs.track.gone
 
 
 def other_looks(pairs: Pairs) -> Array:
@@ -108,20 +122,22 @@ def other_looks(pairs: Pairs) -> Array:
     return pairs.looks
 
 
-MATCH_GAIN = 27.0
-"""The gain of a pair without costs. A pair whose weighted costs use it up is no match."""
+MATCH_GAIN = 26.0
+"""The gain of a pair without costs, which sets the weights' unit. At 0 a pair is no match."""
 WEIGHTS: dict[Callable[[Pairs], Array], float] = {
-    box_distance: 2.2,
+    box_distance: 2.1,
     foot_distance: 2.3,
-    vagueness: 1.4,
-    height_change: 10.7,
-    iou_distance: 6.0,
-    weak_track: 11.3,
-    weak_detection: 13.2,
-    tentative_track: 6.3,
+    vagueness: 1.3,
+    height_change: 11.0,
+    iou_distance: 8.0,
+    weakness: 15.0,
+    weak_detection: 6.0,
+    tentative_track: 7.0,
+    absence: 3.0,
+    leaving: 12.0,
     other_looks: 6.0,
 }
-"""`benchmarks/run fitting` prints them, but for the last, which needs images."""
+"""Fitted by `benchmarks/run fitting`, but for the last, which needs images and is assumed."""
 
 
 def gain(pairs: Pairs) -> Array:

@@ -21,8 +21,8 @@ from vot_tracking.tracking.association import (
     predictions,
 )
 from vot_tracking.tracking.births import Births, leaps
-from vot_tracking.tracking.border import clipped, completed
-from vot_tracking.tracking.box_filters import BoxFilters
+from vot_tracking.tracking.border import completed
+from vot_tracking.tracking.box_filters import BoxFilters, trust
 from vot_tracking.tracking.camera_motion import moved
 from vot_tracking.tracking.classes import vote, without_doubles
 from vot_tracking.tracking.costs import Predicted
@@ -72,7 +72,6 @@ class ImageTracker:
         """How many tracks there was no room for."""
         self.vision, self._filters = Vision(describer), BoxFilters(parameters)
         self._births, self._extent = Births(), Extent()
-        self._size: Array | None = None
         self._confirmations = self._next_serial = 0
 
     @property
@@ -145,10 +144,10 @@ class ImageTracker:
         else:
             self.vision.identities.move(motion)
             camera = CameraAid(np.array(image.shape[1::-1]), lambda _, boxes: moved(boxes, motion))
-        self._size = camera.size if camera else None
+        self._extent.size = camera.size if camera else None
         # Once many tracks have shown the view, a look now and then is enough.
-        if len(detections) and (self._confirmations < MANY_TRACKS or self._births.open_to_all):
-            self._extent.observe(detections.corners)
+        if len(detections) and (self._confirmations <= MANY_TRACKS or self._births.open_to_all):
+            self._extent.observe(detections.corners, self._confirmations)
         return camera
 
     def _retire(self, stamp: float) -> None:
@@ -178,9 +177,7 @@ class ImageTracker:
             filters.shift((carried - boxes).T[None])
             tracks.usual_sizes *= growth
             boxes = carried
-        return predictions(
-            tracks, clipped(boxes, camera.size) if camera else boxes, variances, frame.stamp
-        )
+        return predictions(tracks, boxes, variances, self._extent)
 
     def _associate(self, frame: Frame, predicted: Predicted) -> Association:
         tracks, detections = self.tracks, frame.detections
@@ -202,28 +199,18 @@ class ImageTracker:
             tracks.detection_indices = matches.copy()
             return matches
         # The filters want a row for every track. At -1 that is the last box, with no weight.
-        own, confidence, matched = (
-            frame.detections[matches],
-            frame.confidence[matches],
-            matches >= 0,
-        )
-        boxes = (
-            own.boxes
-            if self._size is None
-            else completed(own.boxes, tracks.usual_sizes, self._size)
-        )
+        own, confidence = frame.detections[matches], frame.confidence[matches]
+        matched, size = matches >= 0, self._extent.size
+        boxes = own.boxes if size is None else completed(own.boxes, tracks.usual_sizes, size)
         tracks.detection_indices = np.where(matched, own.indices, -1)
         tracks.record(
             boxes[:, SIZE], confidence, own.scores, frame.stamp, frame.stamp - self.latest.stamp
         )
         np.copyto(tracks.crowding, association.crowding, where=matched)
-        vote(
-            tracks.classes,
-            tracks.class_leads,
-            own.classes,
-            matched * confidence * min(frame.dt, 1.0),
-        )
-        self._filters.correct(boxes, matched, confidence, own.scores, predicted.boxes)
+        votes = matched * confidence * min(frame.dt, 1.0)
+        vote(tracks.classes, tracks.class_leads, own.classes, votes)
+        weights = matched * trust(confidence, association.crowding, frame.dt)
+        self._filters.correct(boxes, weights, own.scores, predicted.boxes)
         return matches
 
     def _start(self, frame: Frame, predicted: Predicted, rows: Array) -> Array:
@@ -277,5 +264,4 @@ class ImageTracker:
         self.tracks.ids[:] = [true_ids.get(track, track) for track in self.tracks.ids.tolist()]
 
     def _report(self, stamp: float) -> None:
-        border = self._extent if self._size is None else self._size
-        self.latest = report(self.tracks, self._filters, stamp, self.parameters, border)
+        self.latest = report(self.tracks, self._filters, stamp, self.parameters, self._extent)

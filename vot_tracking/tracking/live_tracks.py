@@ -27,10 +27,11 @@ class LiveTracks(Rows):
     """(N, 2): a slow average of width and height, which a partial occlusion hardly moves."""
     confidence: Array
     """The average of its detections' confidence."""
+    latest_confidence: Array
     scores: Array
-    """Of the latest detection."""
+    """Both of the latest detection."""
     crowding: Array
-    """How much other tracks overlapped that detection, as a sum of IoUs."""
+    """The greatest IoU of that detection with another track."""
     hits: Array
     """How many detections it has had."""
     born: Array
@@ -55,6 +56,7 @@ class LiveTracks(Rows):
             class_leads=np.zeros(count),
             usual_sizes=detections.boxes[:, SIZE],
             confidence=confidence,
+            latest_confidence=confidence.copy(),
             scores=detections.scores,
             crowding=np.zeros(count),
             waited=np.zeros(count),
@@ -88,5 +90,6 @@ class LiveTracks(Rows):
         shares = matched / np.minimum(self.hits, 1 + AVERAGING_TIME / dt)
         self.usual_sizes += (sizes - self.usual_sizes) * shares[:, None]
         self.confidence += (confidence - self.confidence) * shares
+        np.copyto(self.latest_confidence, confidence, where=matched)
         np.copyto(self.scores, scores, where=matched)
         self.last_seen[matched] = stamp
