@@ -10,6 +10,8 @@ from vot_tracking.arrays import Array, runs
 
 MOST_PAIRS, NEAREST = 1_000_000, 48
 LEVELS = 1e5
+FEW_PAIRS = 1000
+"""Up to so many, it is quicker to try all pairs than to sort."""
 DENSE_LIMIT = 40_000
 """Matrix entries up to which the dense solver is the faster one."""
 
@@ -21,6 +23,10 @@ def pairs_within(
 
     Beyond the first number of `limit`, each centre gets only as many as the second.
     """
+    if len(centres) * len(points) <= FEW_PAIRS:
+        near = np.abs(points - centres[:, None]) <= reach[:, None]
+        rows, columns = (near[..., 0] & near[..., 1]).nonzero()
+        return rows, columns
     (x, y), (reach_x, reach_y) = centres.T, reach.T
     order = points[:, 0].argsort()
     sorted_x, sorted_y = points.T.take(order, axis=1)

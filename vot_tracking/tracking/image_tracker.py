@@ -199,18 +199,17 @@ class ImageTracker:
             tracks.detection_indices = matches.copy()
             return matches
         # The filters want a row for every track. At -1 that is the last box, with no weight.
-        own, confidence = frame.detections[matches], frame.confidence[matches]
-        matched, size = matches >= 0, self._extent.size
-        boxes = own.boxes if size is None else completed(own.boxes, tracks.usual_sizes, size)
-        tracks.detection_indices = np.where(matched, own.indices, -1)
-        tracks.record(
-            boxes[:, SIZE], confidence, own.scores, frame.stamp, frame.stamp - self.latest.stamp
-        )
+        found, matched, size = frame.detections, matches >= 0, self._extent.size
+        boxes, scores = found.boxes.take(matches, axis=0), found.scores[matches]
+        boxes = boxes if size is None else completed(boxes, tracks.usual_sizes, size)
+        confidence, elapsed = frame.confidence[matches], frame.stamp - self.latest.stamp
+        tracks.detection_indices = np.where(matched, found.indices[matches], -1)
+        tracks.record(boxes[:, SIZE], confidence, scores, frame.stamp, elapsed)
         np.copyto(tracks.crowding, association.crowding, where=matched)
         votes = matched * confidence * min(frame.dt, 1.0)
-        vote(tracks.classes, tracks.class_leads, own.classes, votes)
+        vote(tracks.classes, tracks.class_leads, found.classes[matches], votes)
         weights = matched * trust(confidence, association.crowding, frame.dt)
-        self._filters.correct(boxes, weights, own.scores, predicted.boxes)
+        self._filters.correct(boxes, weights, scores, predicted.boxes)
         return matches
 
     def _start(self, frame: Frame, predicted: Predicted, rows: Array) -> Array:

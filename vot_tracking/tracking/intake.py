@@ -28,11 +28,10 @@ class Intake(Shared):
     def scaled(self, scores: ArrayLike) -> ArrayLike:
         """The scores from 0 to 1, if the detector has shown that its own are in per cent."""
         values = as_numbers("scores", scores)
-        finite = values[np.isfinite(values)]
-        if (best := finite.max(initial=0.0)) > 1:
-            self._top_score = max(self._top_score, best)
-            self._above += int((finite > 1).sum())
-        self._below += int(np.count_nonzero((finite > LEAST_SCORE) & (finite <= 1)))
+        good = values[(values > LEAST_SCORE) & (values < np.inf)].tolist()
+        above = [score for score in good if score > 1]
+        self._top_score = max([self._top_score, *above])
+        self._above, self._below = self._above + len(above), self._below + len(good) - len(above)
         self.per_cent = PER_CENT <= self._top_score <= 100 and self._above > self._below
         return values / 100 if self.per_cent else values
 

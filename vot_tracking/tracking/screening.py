@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vot_tracking.arrays import Array, Rows, row_sums
+from vot_tracking.arrays import Array, Rows
 from vot_tracking.boxes import HEIGHT, MIN_SIZE, WIDTH, centred
 from vot_tracking.errors import InputError
 from vot_tracking.limits import MAX_COORDINATE, check_detection_count
@@ -44,19 +44,21 @@ def screen(
 ) -> Screening:
     """Drop boxes that are not finite, have no area or score too low."""
     corners, scores, names = as_arrays(boxes, scores, classes)
-    finite = np.abs(corners) <= MAX_COORDINATE
-    boxes = centred(np.where(finite, corners, 0.0))
-    sides = np.minimum(boxes[:, WIDTH], boxes[:, HEIGHT])
-    proper = (row_sums(finite) == 4) & (sides >= MIN_SIZE) & np.isfinite(scores)
+    count = len(scores)
+    if not np.abs(corners).max(initial=0.0) <= MAX_COORDINATE:
+        corners = np.where((np.abs(corners) <= MAX_COORDINATE).all(axis=1)[:, None], corners, 0.0)
+    boxes = centred(corners)
+    proper = (np.minimum(boxes[:, WIDTH], boxes[:, HEIGHT]) >= MIN_SIZE) & np.isfinite(scores)
     given = scores[proper].tolist()
     # A detector that leaves every score at 0 does not score.
     if not any(given):
-        scores, given = np.ones(len(scores)), [1.0] * len(given)
+        scores, given = np.ones(count), [1.0] * len(given)
     scores = np.minimum(np.maximum(scores, 0.0), 1.0)
-    everything = ValidDetections(corners, boxes, scores, names, np.arange(len(scores)))
-    kept = everything[proper & (scores >= min_score)]
+    kept = ValidDetections(corners.copy(), boxes, scores, names, np.arange(count))
+    if len(given) < count or min(given, default=1.0) < min_score:
+        kept = kept[proper & (scores >= min_score)]
     best_score = min(max([0.0, *given]), 1.0)
-    return Screening(kept, len(scores) - len(given), len(given) - len(kept), best_score)
+    return Screening(kept, count - len(given), len(given) - len(kept.scores), best_score)
 
 
 def as_arrays(
