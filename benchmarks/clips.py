@@ -21,6 +21,7 @@ from vot_tracking.evaluation.scoring import score_sequence, summarise
 
 CLIPS = ("KITTI-17", "MOT16-11", "MOT16-13", "TUD-Campus", "TUD-Stadtmitte")
 STRIDES = (1, 3)
+HEADER = ["", "HOTA", "at 1/3", "`room`: kept (%) / thefts", "at 1/3", "ms a frame"]
 
 
 @dataclass(frozen=True)
@@ -116,8 +117,7 @@ def main() -> None:
         }
     else:
         print("BoxMOT is left out: it needs --model, and `pip install boxmot==25.0.0`.")
-    header = ["", "HOTA", "at 1/3", "`room`: kept (%) / thefts", "at 1/3", "ms a frame"]
-    print_table("Clips", header, ([name, *row(make)] for name, make in makers.items()))
+    print_table("Clips", HEADER, ([name, *row(make)] for name, make in makers.items()))
 
 
 if __name__ == "__main__":

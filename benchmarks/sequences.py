@@ -27,6 +27,7 @@ ROWS = (
 """Each data set with the stride at which its frames are kept."""
 MOVING_ROWS = (("kitti", 1), ("kitti", 2), ("clips", 1), ("clips", 3), ("rendered", 1))
 """More cameras that walk or drive, with other detectors."""
+ALL_ROWS = ROWS + MOVING_ROWS
 SAME_FOOTAGE = {"0017": "KITTI-17", "MOT16-11": "MOT17-11"}
 KITTI_RATE, FEWEST_LABELS, LEAST_VISIBLE = 10.0, 200, 0.2
 
@@ -112,7 +113,9 @@ def _whole(dataset: str) -> list[Sequence]:
 
 def _table(frames: Array, ids: Array, boxes: Array, scores: Array) -> MotTable:
     order = frames.argsort(kind="stable")
-    return MotTable(frames[order].astype(int), ids[order], boxes[order], scores[order], boxes[:, :0])
+    return MotTable(
+        frames[order].astype(int), ids[order], boxes[order], scores[order], boxes[:, :0]
+    )
 
 
 def _labels(frames: Array, ids: Array, boxes: Array, counted: Array) -> MotTable:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import approx_fprime
 
 from benchmarks import metres
 from benchmarks.fitting import covariance
@@ -11,7 +12,6 @@ from vot_tracking.evaluation.scoring import score_sequence, summarise
 from vot_tracking.io.inputs import open_input
 from vot_tracking.io.mot import read_mot
 from vot_tracking.pipeline import Pipeline
-from vot_tracking.tracking import uncertainty
 
 
 @pytest.fixture
@@ -31,15 +31,22 @@ def test_hota_and_coverage_hold(scoring, dataset, stride, hota):
 
 def test_the_fit_raises_the_filters_variances_until_they_cover(scoring):
     samples = covariance.gather(load_row("mot15", 3)[0])
-    raised = uncertainty.raised(
-        samples.variances, samples.floors, samples.clues, covariance.fit(samples)
-    )
-    before, after = (
-        (np.square(samples.errors) / variances).sum(axis=2) < 5.991
-        for variances in (samples.variances, raised)
-    )
+    weights = covariance.fit(samples)
+    before, after = (samples.distances(share * weights)[1] < 5.991 for share in (0, 1))
     assert before[:, 0].mean() < 0.88
-    assert after.mean(axis=0) == pytest.approx(covariance.INSIDE, abs=0.04)
+    assert after.mean(axis=0) == pytest.approx([0.94, 0.94], abs=0.04)
+
+
+def test_the_fits_slopes_are_those_of_its_loss():
+    random = np.random.default_rng(0)
+    variances, clues = random.uniform(0.1, 1, (50, 2, 2)), random.uniform(0, 1, (50, 3))
+    samples = covariance.Samples(variances, clues, random.normal(0, 2, (50, 2, 2)), clues[:, 0])
+    slopes = approx_fprime(
+        np.zeros(6),
+        lambda logs: covariance.loss(samples, np.exp(logs).reshape(3, 2))[0].sum(),
+        1e-7,
+    )
+    assert covariance.loss(samples, np.ones((3, 2)))[1].ravel() == pytest.approx(slopes, abs=1e-4)
 
 
 def test_the_papers_video_holds_its_hota(scoring, data):

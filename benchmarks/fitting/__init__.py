@@ -1,1 +1,1 @@
-"""Fitting the tracker's constants, and scoring each sequence with a fit that has not seen it."""
+"""Fitting the tracker's constants, and scoring each data set with a fit that has not seen it."""

@@ -16,7 +16,8 @@ TRACK = costs.Predicted(
     usual_heights=100 * ONE,
     confidence=ONE,
     confirmed=ONE > 0,
-    hidden_time=0 * ONE,
+    hidden=ONE < 0,
+    gone=0 * ONE,
 )
 
 

@@ -33,7 +33,7 @@ def test_targets_that_cross_keep_their_ids():
 
 def test_a_hidden_target_coasts_with_growing_covariance_and_keeps_its_id():
     stamps = np.arange(0, 4, 0.05)
-    tracks = follow(Tracker(), lambda t: [] if 1.99 < t < 3 else [box(80 * t)], stamps)
+    tracks = follow(Tracker(error_floor=0), lambda t: [] if 1.99 < t < 3 else [box(80 * t)], stamps)
     seen, hidden = tracks[39], tracks[41]
     assert hidden.coasting.tolist() == [True]
     assert hidden.centres[0, 0] == pytest.approx(80 * stamps[41], abs=1)
@@ -138,3 +138,42 @@ def test_a_crowd_keeps_its_ids_and_classes_apart():
     )[-1]
     assert tracks.ids.tolist() == list(range(1, 401))
     assert tracks.detection_indices.tolist() == list(range(400))
+
+
+def first_and_last_id(boxes_at, seconds, **options):
+    tracks = follow(Tracker(), boxes_at, np.arange(0, seconds, 0.1), **options)
+    return [frame.ids[frame.detection_indices == 0].item() for frame in (tracks[5], tracks[-1])]
+
+
+@pytest.mark.parametrize(("width", "ids"), [(640, [1, 2]), (1280, [1, 1])])
+def test_who_shows_where_someone_has_left_the_image_is_another(width, ids):
+    """The same boxes, at the border of a narrow image and in the middle of a wide one."""
+
+    def boxes(t):
+        return [box(520 + 50 * t)] if t < 1.95 else [box(615, height=110)] * bool(t > 2.45)
+
+    assert first_and_last_id(boxes, 3.5, image=np.zeros((480, width), np.uint8)) == ids
+
+
+@pytest.mark.parametrize("rate", [15, 30, 60])
+def test_a_box_around_two_who_pass_does_not_hand_the_ids_over(rate):
+    random = np.random.default_rng(0)
+
+    def passing(t):
+        both = np.array([box(60 * t), box(360 - 60 * t, 98)])
+        if abs(t - 3) < 0.25:
+            both = np.hstack((both[:, :2].min(axis=0), both[:, 2:].max(axis=0)))[None]
+        return both + random.normal(0, 1, both.shape)
+
+    assert follow(Tracker(), passing, np.arange(0, 5, 1 / rate))[-1].detection_indices.tolist() == [
+        0,
+        1,
+    ]
+
+
+@pytest.mark.parametrize("rate", [2, 5, 10, 30, 100])
+@pytest.mark.parametrize("score", [0.3, 0.4])
+def test_a_steady_weak_object_is_tracked_at_any_rate(rate, score):
+    stamps, scores = np.arange(0, 5, 1 / rate), [0.92, score]
+    tracks = follow(Tracker(), lambda t: [box(50), box(400)], stamps, scores=scores)
+    assert {tuple(frame.ids) for frame in tracks[3 * rate :]} == {(1, 2)}

@@ -4,31 +4,30 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vot_tracking import Tracker
-from vot_tracking.tracking import uncertainty
 
 
-def deviation(*, box=(300, 100, 380, 300), score=0.95, neighbour=(20, 100, 100, 300), **parameters):
-    tracker, image = Tracker(**parameters), np.zeros((480, 640), np.uint8)
+def deviation(*, score=0.95, jitter=0.0, pace=0.0, **parameters):
+    tracker, random = Tracker(**parameters), np.random.default_rng(0)
     for frame in range(40):
-        tracks = tracker.update([box, neighbour], [score, 0.95], stamp=frame / 10, image=image)
+        box = random.normal([300, 100, 380, 300], jitter) + pace * frame * np.array([1, 0, 1, 0])
+        tracks = tracker.update([box, (20, 100, 100, 300)], [score, 0.95], stamp=frame / 10)
     return np.sqrt(tracks.covariances[tracks.detection_indices == 0, 0, 0].item())
 
 
-@pytest.mark.parametrize(
-    "change", [{"score": 0.6}, {"neighbour": (320, 110, 400, 310)}, {"box": (560, 100, 640, 300)}]
-)
-def test_a_weak_an_overlapped_and_a_cut_box_are_less_certain(change):
-    assert deviation(**change) > 1.03 * deviation()
+@pytest.mark.parametrize("change", [{"score": 0.6}, {"jitter": 8.0}, {"pace": 20.0}])
+def test_a_weak_a_jittering_and_a_fast_box_are_less_certain(change):
+    assert deviation(**change) > 1.1 * deviation()
 
 
-def test_the_floor_is_the_least_deviation_and_scales_it():
-    assert deviation(error_floor=0.05) >= 0.05 * 200
+def test_the_floor_scales_the_deviation():
     assert deviation(error_floor=0.2) == pytest.approx(2 * deviation(error_floor=0.1), rel=0.02)
 
 
 @given(st.integers(0, 1000))
-def test_nothing_is_published_as_more_certain_than_the_filter_has_it(seed):
-    random = np.random.default_rng(seed)
-    variances, clues = random.uniform(0, 50, (5, 2, 2)), random.uniform(0, 3, (5, 10))
-    assert (uncertainty.published(variances, random.uniform(0, 9, 5), clues) >= variances).all()
-    assert uncertainty.published(variances, np.zeros(5), clues) == pytest.approx(variances)
+def test_the_published_covariance_is_the_filters_and_more(seed):
+    random, trackers = np.random.default_rng(seed), (Tracker(), Tracker(error_floor=0))
+    for frame in range(4):
+        boxes, scores = random.normal([[300, 100, 380, 300]], 3), random.uniform(0.8, 1, 1)
+        raised, own = (one.update(boxes, scores, stamp=frame / 10).covariances for one in trackers)
+        assert (np.linalg.eigvalsh(own) > 0).all()
+        assert (np.linalg.eigvalsh(raised - own) > 0).all()

@@ -25,10 +25,11 @@ from vot_tracking.tracking.tracks import Tracks
 
 LEAST_MATCHES = 20
 HEADINGS = (
-    *("tracker", "HOTA", "IDF1", "MOTA", "switches", "fragments"),
+    *("tracker", "HOTA", "IDF1", "MOTA", "switches", "transfers", "fragments"),
     *("RMSE px", "P@0.5", "P@0.75", "coverage", "ellipse", "cover 50", "cover v", "error_floor"),
 )
 LEGEND = (
+    "transfers: how often an id passes from one labelled target to another.",
     "P@: reported boxes that overlap a label by this IoU, in %.",
     "coverage: labelled centres inside the 95 % ellipse, in %.",
     "ellipse: its median radius, in % of the box height.",
@@ -108,6 +109,7 @@ def _cells(scored: ScoredRun) -> list[str]:
         scored.run.name,
         *map(figure, (summary.hota, summary.idf1, summary.mota)),
         str(summary.switches),
+        figure(summary.transfers, 0),
         str(summary.fragments),
         figure(summary.rmse, 2),
         *map(figure, (*precision, summary.coverage, summary.ellipse)),

@@ -60,7 +60,9 @@ def compare(labels: MotTable, results: Iterable[tuple[int, Tracks]]) -> Iterator
             near, forgivable = match_boxes(similarity)
             kept[forgivable[distractors[span][near]]] = False
         wanted = counted[span]
-        yield Comparison(frame, tracks, rows[wanted], kept.nonzero()[0], similarity[wanted][:, kept])
+        yield Comparison(
+            frame, tracks, rows[wanted], kept.nonzero()[0], similarity[wanted][:, kept]
+        )
 
 
 def label_velocities(labels: MotTable, rate: float | None) -> Array:

@@ -150,7 +150,9 @@ def score_sequence(
 
 def hota_of(labels: MotTable, frames: list[Comparison]) -> float:
     """HOTA alone, in half the time."""
-    return 100 * float(_metrics()["hota"].eval_sequence(_for_trackeval(labels, frames))["HOTA"].mean())
+    return 100 * float(
+        _metrics()["hota"].eval_sequence(_for_trackeval(labels, frames))["HOTA"].mean()
+    )
 
 
 def summarise(scores: Sequence[SequenceScore]) -> Summary:

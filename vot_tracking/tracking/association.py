@@ -19,6 +19,8 @@ UNMODELLED = np.array([0.025, 0.018, 0.12, 0.055])
 """Assumed: box heights added to the deviations of cx, cy, w and h, for what no filter models."""
 GATE = 4.0
 """Assumed: standard deviations, beyond half the box, within which a detection is considered."""
+STEADY = 0.5
+"""Assumed: the IoU from which a box of the same confidence is the same box again."""
 DOUBT = 2.0
 """Assumed: how far below 0 a gain may be for the looks still to be asked."""
 
@@ -80,7 +82,7 @@ def in_doubt(pairs: Pairs, possible: Array) -> Array:
 
 def associate(pairs: Pairs, possible: Array, shape: tuple[int, int]) -> Association:
     """Choose among the `possible` pairs, for so many tracks and detections."""
-    gains = gain(pairs)
+    gains = np.maximum(gain(pairs), _steadiness(pairs))
     good = (possible & (gains > 0)).nonzero()[0]
     rows, columns = assign(pairs.rows[good], pairs.columns[good], gains[good], shape)
     matches, crowding = np.full(shape[0], -1), np.zeros(shape[1] + 1)
@@ -88,3 +90,12 @@ def associate(pairs: Pairs, possible: Array, shape: tuple[int, int]) -> Associat
     others = (matches[pairs.rows] != pairs.columns) & pairs.track.confirmed
     np.maximum.at(crowding, pairs.columns, pairs.iou * others)
     return Association(matches, crowding[matches])
+
+
+def _steadiness(pairs: Pairs) -> Array:
+    """A small gain for a box that comes again as it was, however weak it is or slow the frames.
+
+    Those costs put it behind its rivals. Whether it is real shows in how long it lasts.
+    """
+    change = np.abs(pairs.detection.confidence - pairs.track.confidence)
+    return (pairs.iou - change - STEADY) * ~pairs.track.hidden

@@ -205,7 +205,6 @@ class ImageTracker:
         confidence, elapsed = frame.confidence[matches], frame.stamp - self.latest.stamp
         tracks.detection_indices = np.where(matched, found.indices[matches], -1)
         tracks.record(boxes[:, SIZE], confidence, scores, frame.stamp, elapsed)
-        np.copyto(tracks.crowding, association.crowding, where=matched)
         votes = matched * confidence * min(frame.dt, 1.0)
         vote(tracks.classes, tracks.class_leads, found.classes[matches], votes)
         weights = matched * trust(confidence, association.crowding, frame.dt)

@@ -30,8 +30,6 @@ class LiveTracks(Rows):
     latest_confidence: Array
     scores: Array
     """Both of the latest detection."""
-    crowding: Array
-    """The greatest IoU of that detection with another track."""
     hits: Array
     """How many detections it has had."""
     born: Array
@@ -58,7 +56,6 @@ class LiveTracks(Rows):
             confidence=confidence,
             latest_confidence=confidence.copy(),
             scores=detections.scores,
-            crowding=np.zeros(count),
             waited=np.zeros(count),
             returned=np.zeros(count, dtype=bool),
             hits=np.ones(count),

@@ -38,7 +38,7 @@ class TrackerParameters(Parameters):
     )
     error_floor: float = parameter(
         0.02,
-        "Detector error too slow to tell from motion: the least published deviation.",
+        "Detector error too slow to tell from motion. It scales what is added to the covariances.",
         unit="box heights",
         limits=(0, 1),
     )

@@ -15,8 +15,6 @@ from vot_tracking.tracking.tracks import Tracks
 
 OVERHANG = 0.15
 """Assumed: box widths by which a hidden target may cross the border before it counts as gone."""
-NEAR_BORDER = 0.02
-"""Assumed: box heights from the border within which a box may be cut."""
 
 
 def report(
@@ -30,32 +28,37 @@ def report(
     state, P = filters.shown()
     boxes, rates = state[0].T, state[1].T
     boxes[:, SIZE] = np.maximum(boxes[:, SIZE], MIN_SIZE)
-    heights, corners = boxes[:, HEIGHT], cornered(boxes)
-    overhangs = extent.overhangs(corners).max(axis=1)
+    heights = boxes[:, HEIGHT]
 
+    shown = tracks.matched
     # Weak tracks are often false, so they coast less far.
     limits = parameters.max_coast_error * heights * np.square(tracks.confidence)
-    coasting = P[0, 0, CX] + P[0, 0, CY] <= 2 * np.square(limits)
-    if extent.size is None:
-        coasting &= (overhangs <= OVERHANG * boxes[:, WIDTH]) & (boxes[:, CX] <= MAX_COORDINATE)
-    else:
-        coasting &= ((boxes[:, CENTRE] > 0) & (boxes[:, CENTRE] < extent.size)).all(axis=1)
-        corners = cornered(clipped(boxes, extent.size))
-    rows = (tracks.confirmed & (tracks.matched | coasting)).nonzero()[0]
+    coasting = (P[0, 0, CX] + P[0, 0, CY] <= 2 * np.square(limits)) & ~shown
+    if np.count_nonzero(coasting):
+        shown |= coasting & _in_view(boxes, extent)
+    rows = (tracks.confirmed & shown).nonzero()[0]
 
-    cut = overhangs > -NEAR_BORDER * heights
-    clues = uncertainty.clues(tracks, heights, rates, cut, filters.main.jitter)
+    visible = boxes if extent.size is None else clipped(boxes, extent.size)
+    clues = uncertainty.clues(tracks, heights, rates, filters.main.jitter)
     added = uncertainty.added(parameters.error_floor * heights, clues)
     return Tracks(
         stamp=stamp,
         ids=tracks.ids[rows],
-        boxes=corners.take(rows, axis=0),
+        boxes=cornered(visible.take(rows, axis=0)),
         velocities=rates[:, CENTRE].take(rows, axis=0),
         covariances=_centre_covariances(P, added).take(rows, axis=0),
         scores=tracks.scores[rows],
         classes=tracks.classes[rows],
         detection_indices=tracks.detection_indices[rows],
     )
+
+
+def _in_view(boxes: Array, extent: Extent) -> Array:
+    """Which of the centred boxes have not left the image."""
+    if extent.size is None:
+        inside = extent.overhangs(cornered(boxes)).max(axis=1) <= OVERHANG * boxes[:, WIDTH]
+        return inside & (boxes[:, CX] <= MAX_COORDINATE)
+    return np.asarray(((boxes[:, CENTRE] > 0) & (boxes[:, CENTRE] < extent.size)).all(axis=1))
 
 
 def _centre_covariances(P: Array, added: Array) -> Array:

@@ -11,32 +11,29 @@ from vot_tracking.boxes import CX, CY
 from vot_tracking.tracking.live_tracks import LiveTracks
 
 WEIGHTS = {
-    "any box": (0.2, 3.0),
-    "few pixels": (0.6, 3.0),
-    "detector's jitter": (0.4, 1.0),
-    "low confidence": (15.0, 30.0),
-    "overlap": (2.0, 10.0),
-    "cut edge": (2.0, 1.0),
+    "few pixels": (0.5, 1.0),
+    "detector's jitter": (0.3, 1.0),
+    "low confidence": (13.0, 1.0),
     "speed": (0.5, 100.0),
 }
 """Fitted by `benchmarks/run fitting`: each clue's variance of position and of velocity, in squares
 of `error_floor` and of that in a second."""
 SMALL_BOX, USUAL_JITTER = 100.0, 0.02
 """Pixels and box heights: only the units of two clues."""
-MOST = np.array([1.0, 50, 25, 1, 1, 1, 10])
+MOST = 25.0
 """Assumed: bounds the clues, for boxes unlike any that they were fitted to."""
 
 
-def clues(tracks: LiveTracks, heights: Array, rates: Array, cut: Array, jitter: float) -> Array:
-    """(N, 7), in the order of `WEIGHTS`. `jitter` is the variance of the height's white error."""
-    found = np.empty((len(WEIGHTS), len(heights)))
-    found[0] = 1.0
-    found[1] = np.square(SMALL_BOX / heights)
-    found[2] = jitter / USUAL_JITTER**2
-    found[3] = 1 - tracks.latest_confidence
-    found[4] = np.square(tracks.crowding)
-    found[5] = cut
-    found[6] = np.square(np.hypot(rates[:, CX], rates[:, CY]) / heights)
+def clues(tracks: LiveTracks, heights: Array, rates: Array, jitter: float) -> Array:
+    """(N, 4), in the order of `WEIGHTS`. `jitter` is the variance of a height's white error."""
+    found = np.array(
+        (
+            np.square(SMALL_BOX / heights),
+            np.full(len(heights), jitter / USUAL_JITTER**2),
+            1 - tracks.latest_confidence,
+            np.hypot(rates[:, CX], rates[:, CY]) / heights,
+        )
+    )
     return np.minimum(found.T, MOST)
 
 
