@@ -79,7 +79,7 @@
     correlation_time: 0.0
     # The averaging window of ufir and cmn_ufir; 0 derives it. [s]
     horizon: 0.0
-    # Detector error too slow to tell from motion: the least published deviation. [box heights]
+    # Detector error too slow to tell from motion. It scales what is added to the covariances. [box heights]
     error_floor: 0.02
     # Detections that score less are ignored.
     min_score: 0.1
@@ -121,7 +121,7 @@
     use_scan: true
     # With several sensors, how long one's data waits for older data of another. [s]
     sensor_timeout: 0.3
-    # What is added to a sensor's stamps, as NAME=SECONDS for camera, scan, detections_3d or one of `cameras`. [s]
+    # What is added to a sensor's stamps, as NAME=SECONDS for camera, scan, detections_3d, poses or one of `cameras`. [s]
     time_offsets: ""
     # Names for numeric classes: coco, voc or a list.
     detections.class_names: ""

@@ -11,10 +11,12 @@ from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction, Shutdown
+from launch.events.process import ProcessExited
+from launch.logging import get_logger
 from launch_ros.actions import Node
 
-from vot_tracking.dds import PROFILE_VARIABLES, profile_environment
+from vot_tracking.dds import PROFILE_VARIABLES, select_profile
 
 PACKAGE = "vot_tracking"
 CONFIG = Path(get_package_share_directory(PACKAGE), "config")
@@ -27,7 +29,8 @@ ARGUMENTS = {
     "depth_topic": ("depth", "Depth images registered to the camera."),
     "detections_topic": ("detections", "Detections, from detector_node or another detector."),
     "scan_topic": ("scan", "A 2D laser's scan, which is used if it is published."),
-    "detections_3d_topic": ("detections_3d", "Boxes in metres, which are used likewise."),
+    "detections_3d_topic": ("detections_3d", "Objects in metres, which are used likewise."),
+    "poses_topic": ("poses", "The people of a detector in the laser's scan, likewise."),
     "cameras": ("", "Several cameras' namespaces, with commas; the camera's topics lie in each."),
     "tf_topic": ("/tf", "Transforms; tf for those of a robot in a namespace."),
     "tf_static_topic": ("", "Static transforms; empty for tf_topic with _static."),
@@ -40,14 +43,14 @@ ARGUMENTS = {
     "overlay": ("true", "false starts no overlay_node."),
 }
 CAMERA_TOPICS = ("image", "camera_info", "depth", "detections")
-TOPICS = (*CAMERA_TOPICS, "scan", "detections_3d")
+TOPICS = (*CAMERA_TOPICS, "scan", "detections_3d", "poses")
 SHARED_SWITCHES = ("use_sim_time", "autostart")
 
 # What Fast DDS looks for in the working directory, before version 3 and since.
 PROFILE_FILES = ("DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml")
 
 
-def transport_environment(environment: Mapping[str, str]) -> dict[str, str]:
+def transport_environment(environment: Mapping[str, str], processes: int = 1) -> dict[str, str]:
     """Return the variables that fit Fast DDS for large images, or none if the user set it up."""
     if any(environment.get(name) for name in (*PROFILE_VARIABLES, "FASTDDS_BUILTIN_TRANSPORTS")):
         return {}
@@ -60,7 +63,16 @@ def transport_environment(environment: Mapping[str, str]) -> dict[str, str]:
         and not environment.get("ROS_STATIC_PEERS")
     )
     profile = CONFIG / ("fastdds_loopback.xml" if local else "fastdds_large_images.xml")
-    return profile_environment(profile, environment)
+    variables, notice = select_profile(profile, processes, environment)
+    if notice:
+        get_logger(PACKAGE).warning(notice)
+    return variables
+
+
+def end_on_failure(event: ProcessExited, context: LaunchContext) -> list[Action]:
+    """A node that cannot start has logged why. The others alone would only look alive."""
+    failed = event.returncode == 1 and not context.is_shutdown
+    return [Shutdown(reason=f"{event.process_name} could not start")] * failed
 
 
 def switch(arguments: Mapping[str, str], name: str) -> bool:
@@ -113,6 +125,12 @@ def create_nodes(context: LaunchContext, defaults: Sequence[Path] = ()) -> list[
         for topic, target in remappings(arguments)[: len(CAMERA_TOPICS)]
     ]
 
+    own = {"detector_node": not switch(arguments, "tracker_only")}
+    own["overlay_node"] = switch(arguments, "overlay")
+    transport = transport_environment(
+        context.environment, 1 + sum(own.values()) * max(len(cameras), 1)
+    )
+
     def node(name: str, *own_parameters: str, camera: str = "") -> Node:
         overrides = shared | {key: arguments[key] for key in own_parameters if arguments[key]}
         if "cameras" in overrides:
@@ -124,15 +142,16 @@ def create_nodes(context: LaunchContext, defaults: Sequence[Path] = ()) -> list[
             namespace=posixpath.join(arguments["namespace"], camera) if camera else namespace,
             parameters=[*files, overrides] if overrides else files,
             remappings=remappings(arguments) + ([] if camera else in_cameras),
-            additional_env=transport_environment(context.environment),
+            additional_env=transport,
+            on_exit=end_on_failure,
             output="screen",
         )
 
     nodes = [node("tracker_node", "filter", "cameras")]
     for camera in cameras or [""]:
-        if not switch(arguments, "tracker_only"):
+        if own["detector_node"]:
             nodes.append(node("detector_node", "detector", camera=camera))
-        if switch(arguments, "overlay"):
+        if own["overlay_node"]:
             nodes.append(node("overlay_node", camera=camera))
     return nodes
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+PEOPLE_NAMES = ("person", "pedestrian")
 _COCO = """
 person,bicycle,car,motorcycle,airplane,bus,train,truck,boat,traffic light,fire hydrant,stop sign,
 parking meter,bench,bird,cat,dog,horse,sheep,cow,elephant,bear,zebra,giraffe,backpack,umbrella,

@@ -51,8 +51,6 @@ def examine(
             values = {"onnx.classes": ("people",), **values, "detector": "onnx"}
         else:
             source, found = _Undetected(recording, topics, wishes), [NO_DETECTOR]
-    elif not any(recording.kinds[topic] in IMAGES for topic in source.choice.cameras):
-        values = {name: value for name, value in values.items() if name != "detector"}
     pipeline = Pipeline(values)
     for _ in pipeline.run(source):
         pass

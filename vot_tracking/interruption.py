@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 INTERRUPTED = 130
@@ -13,10 +13,26 @@ INTERRUPTED = 130
 def stop_request() -> Iterator[threading.Event]:
     """An event that SIGINT and SIGTERM set, in place of ending the process."""
     requested = threading.Event()
-    numbers = (signal.SIGINT, signal.SIGTERM)
-    previous = [signal.signal(number, lambda *_: requested.set()) for number in numbers]
-    try:
+    with _handled(lambda *_: requested.set()):
         yield requested
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """For a long wait within a `stop_request`: those signals raise `KeyboardInterrupt` again."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    with _handled(signal.default_int_handler):
+        yield
+
+
+@contextmanager
+def _handled(handler: Callable[..., object]) -> Iterator[None]:
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    previous = [signal.signal(number, handler) for number in numbers]
+    try:
+        yield
     finally:
-        for number, handler in zip(numbers, previous, strict=True):
-            signal.signal(number, handler)
+        for number, before in zip(numbers, previous, strict=True):
+            signal.signal(number, before)

@@ -52,12 +52,15 @@ def detected(
         context = (*frame.context, *[Blindness(frame.stamp)] * bool(stage.blindness))
         return dataclasses.replace(frame, detections=detections, context=context)
 
-    if source.live or not all(stage.detector.concurrent for stage in stages.values()):
-        yield from map(detect, source.frames())
-        return
+    # No detector is built, and no model fetched, before an image needs it.
+    frames = iter(source.frames())
+    for frame in frames:
+        yield detect(frame)
+        if not source.live and any(s.built and s.built.concurrent for s in stages.values()):
+            break
     with ThreadPoolExecutor(WORKERS) as workers:
         pending: deque[tuple[Frame, Future[Detections] | None]] = deque()
-        for frame in source.frames():
+        for frame in frames:
             ahead = None
             if frame.detections is None and frame.image is not None:
                 ahead = workers.submit(
@@ -83,7 +86,7 @@ class Pipeline:
         self._calibration, self._pose = calibration, pose
         if pose:
             values = {**values, "fixed_frame": pose.parent, "camera_frame": ""}
-        self.detection = DetectionStage(select(DetectorNodeParameters, values))
+        self.detection = DetectionStage(select(DetectorNodeParameters, values), lazy=True)
         self._detectors = {"": self.detection}
         self.tracking = TrackingStage(select(TrackerNodeParameters, values), [""])
         self._logbook, self._metric = Logbook(), False
@@ -126,7 +129,8 @@ class Pipeline:
                 raise InputError("--camera and --camera-pose fit one camera, not several")
             self.tracking = TrackingStage(self.tracking.parameters, source.cameras)
             others = {
-                name: DetectionStage(self.detection.parameters) for name in source.cameras[1:]
+                name: DetectionStage(self.detection.parameters, lazy=True)
+                for name in source.cameras[1:]
             }
             self._detectors = {source.cameras[0]: self.detection} | others
         for name in (*source.cameras, *source.other_sensors):
@@ -177,5 +181,6 @@ class Pipeline:
         for result in results:
             if result.arrival is not Arrival.STALE:
                 frames = [reading.origin for reading in result.readings]
-                self.detection.detector.process_noise = result.process_noise
+                if self.detection.built:
+                    self.detection.built.process_noise = result.process_noise
                 yield next((frame for frame in frames if frame.primary), frames[-1]), result

@@ -11,6 +11,7 @@ from vot_tracking.io.inputs import open_input
 from vot_tracking.io.mot import read_mot
 from vot_tracking.io.params_file import read_params_file
 from vot_tracking.io.source import Frame
+from vot_tracking.io.tables import read_columns
 from vot_tracking.io.writers import CsvWriter, WriterOptions
 from vot_tracking.stage import Result
 
@@ -151,3 +152,26 @@ def test_a_class_name_stays_text_in_a_spreadsheet(tmp_path):
         "'+3",
         'a,"b" c',
     ]
+
+
+@pytest.mark.parametrize("line", ["\tid: 3", "\t  id: 3\n\t x: ["])
+def test_a_tab_that_makes_yaml_unclear_is_named_with_its_line(tmp_path, line):
+    (tmp_path / "p.yaml").write_text(f"/**:\n  ros__parameters:\n    target:\n{line}\n")
+    with pytest.raises(InputError, match="line 4 is indented with a tab"):
+        read_params_file(tmp_path / "p.yaml")
+
+
+@pytest.mark.parametrize("line", [1, 2, 3])
+def test_an_empty_score_is_blamed_on_its_own_line(tmp_path, line):
+    rows = (f"{n},-1,10,10,20,40,{'' if n == line else 0.9}\n" for n in (1, 2, 3))
+    (tmp_path / "det.txt").write_text("".join(rows))
+    with pytest.raises(InputError, match=f"line {line}: .* column 7 is empty"):
+        read_mot(tmp_path / "det.txt")
+
+
+def test_a_row_of_units_is_passed_over_and_does_not_hide_the_header(tmp_path):
+    path = tmp_path / "table.csv"
+    path.write_text("frame,id,cx,cy,w,h\n-,-,px,px,px,px\n1,1,20,30,20,40\n")
+    assert read_columns(path, ["frame", "cx"])[0]["cx"].tolist() == [20]
+    with pytest.raises(InputError, match="the header has 'cx' in column 3"):
+        read_mot(path)

@@ -382,3 +382,11 @@ def test_kilted_is_not_given_the_deprecated_profile_variable(share):
     chosen = launch_file["transport_environment"]({"ROS_DISTRO": "kilted"})
 
     assert list(chosen) == ["FASTDDS_DEFAULT_PROFILES_FILE"]
+
+
+def test_a_node_that_cannot_start_ends_the_launch_with_its_cause(tmp_path):
+    (tmp_path / "p.yaml").write_text("/**:\n  ros__parameters:\n    onnx.model: /no/such.onnx\n")
+    command = [*ROBOT, f"params_file:={tmp_path / 'p.yaml'}"]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=TIMEOUT, check=False)
+    assert "/no/such.onnx" in ended.stdout
+    assert "detector_node-2 could not start" in ended.stdout

@@ -110,8 +110,9 @@ def run(options: argparse.Namespace) -> int:
     print_warnings(warnings)
     speed = frames / (time.perf_counter() - started)
     print(*source.notes, f"{frames} frames, {tracks} tracks, {speed:.0f} frames/s", sep="\n")
+    detector = pipeline.detection.built
     for name, value in (
-        pipeline.detection.detector.figures() | pipeline.tracking.figures()
+        (detector.figures() if detector else {}) | pipeline.tracking.figures()
     ).items():
         print(f"  {name}: {value}")
     written = ", ".join(map(str, options.output))

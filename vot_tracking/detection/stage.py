@@ -2,6 +2,7 @@
 
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections
+from vot_tracking.detection.detector import Detector
 from vot_tracking.detection.exposure import exposure_fault
 from vot_tracking.detection.registry import DetectorParameters, make_detector
 from vot_tracking.limits import check_image_size
@@ -14,10 +15,10 @@ LONGEST_JUMP = 0.5
 class DetectionStage:
     """Runs the chosen detector, and shields it from wrong stamps."""
 
-    def __init__(self, parameters: DetectorParameters) -> None:
-        """Build the detector, or raise with the reason."""
+    def __init__(self, parameters: DetectorParameters, *, lazy: bool = False) -> None:
+        """Build the detector or raise with the reason; if `lazy`, only once it is needed."""
         self.parameters = parameters
-        self.detector = make_detector(parameters)
+        self.built = None if lazy else make_detector(parameters)
         self._timeline = Timeline()
         self._time = self._offset = 0.0
         """The detector's own clock, which no wrong stamp sends far ahead or back."""
@@ -25,16 +26,22 @@ class DetectionStage:
         self.blindness = ""
         """Why finding nothing in the latest image does not mean that nothing is there, if so."""
 
+    @property
+    def detector(self) -> Detector:
+        """The chosen one."""
+        self.built = self.built or make_detector(self.parameters)
+        return self.built
+
     def configure(self, parameters: DetectorParameters) -> None:
         """Change parameters. The detector starts afresh if its own are among them."""
         if parameters.chosen != self.parameters.chosen:
-            self.detector = make_detector(parameters)
+            self.built = make_detector(parameters)
         self.parameters = parameters
 
     def restart(self) -> None:
         """Forget what the detector has learnt."""
         if self.detector.remembers:
-            self.detector = make_detector(self.parameters)
+            self.built = make_detector(self.parameters)
 
     def detect(self, image: Array, stamp: float, ready: Detections | None = None) -> Detections:
         """Search one image. A late one gives nothing, and a repeated one what it gave before.

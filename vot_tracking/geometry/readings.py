@@ -1,8 +1,12 @@
 """What sensors other than cameras send: a laser's scan, and boxes in metres."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from vot_tracking.arrays import Array, Rows
+from vot_tracking.geometry.transforms import Pose
 
 
 @dataclass(frozen=True)
@@ -31,3 +35,26 @@ class Boxes3D(Rows):
     """(N, 3, 3) of the centres; 0 where it gives none."""
     scores: Array
     classes: Array
+
+
+@dataclass
+class FramedBoxes(Boxes3D):
+    """Boxes that are each in a frame of their own, and along its axes."""
+
+    frames: Array
+
+    def placed(self, pose_of: Callable[[str], Pose]) -> Boxes3D:
+        """In the one frame in which `pose_of` gives those frames."""
+        boxes = Boxes3D(
+            **{key: value.copy() for key, value in vars(self).items() if key != "frames"}
+        )
+        for frame in set(self.frames.tolist()):
+            rows, pose = self.frames == frame, pose_of(frame)
+            boxes.centres[rows] = pose.apply(self.centres[rows])
+            boxes.sizes[rows] = self.sizes[rows] @ np.abs(pose.rotation).T
+        return boxes
+
+
+@dataclass
+class Places(Boxes3D):
+    """People as a detector finds them in a laser's scan: only the centres count."""

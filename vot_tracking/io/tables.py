@@ -5,6 +5,7 @@ Columns are found by place or by name. Both ways split lines and read numbers al
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
@@ -23,30 +24,45 @@ _HEADER_WITHIN = 20
 
 
 def read_table(path: Path, *, min_columns: int, max_columns: int) -> tuple[Array, Array, list[str]]:
-    """The rows (N, columns), each one's line number, and the last heading row's names.
+    """The rows (N, columns), each one's line number, and the heading's names.
 
     Commas, semicolons, tabs or spaces separate the columns. Blank lines, ``#`` comments and
     rows of text above the numbers are passed over.
     """
     rows: dict[int, list[str]] = {}
-    heading: list[str] = []
-    first = 0
+    heading, open_ended = list[str](), set[int]()
     for line, text in enumerate(re.sub("[\"']", "", read_text(path)).split("\n"), start=1):
         content = _COMMENT.sub("", text).strip().rstrip(",;|\t ")
         cells = _cells(content, _separator(content))
         if not cells or cells == heading:
             continue
         if not rows and 2 * sum(map(_is_number, cells)) <= len(cells):
-            heading = cells
+            # A row of units has as many cells as the names above it.
+            heading = heading if len(heading) == len(cells) else cells
             continue
-        rows[line], first = cells, first or line
-        where = f"{path}, line {line}: {len(cells)} columns"
+        rows[line] = cells
+        open_ended.update([line] * text.rstrip(" ").endswith(tuple(",;|\t")))
         if not min_columns <= len(cells) <= max_columns:
-            raise InputError(f"{where}, expected {min_columns} to {max_columns}")
-        if len(cells) != len(rows[first]):
-            raise InputError(f"{where}, but line {first} has {len(rows[first])}")
+            expected = f"expected {min_columns} to {max_columns}"
+            raise InputError(f"{path}, line {line}: {len(cells)} columns, {expected}")
+    _check_widths(path, rows, open_ended)
     names = [f"column {place + 1}" for place in range(max_columns)]
     return _numbers(path, rows, names, blank=""), np.array(list(rows)), heading
+
+
+def _check_widths(path: Path, rows: Mapping[int, list[str]], open_ended: Collection[int]) -> None:
+    """Blame the line that differs from most. One that ends in a separator has less of a say."""
+    votes = Counter[int]()
+    for line, cells in rows.items():
+        votes[len(cells)] += 2 - (line in open_ended)
+    for usual, _ in votes.most_common(1):
+        model = next(line for line, cells in rows.items() if len(cells) == usual)
+        for line, cells in rows.items():
+            if len(cells) != usual:
+                empty = len(cells) < usual and line in open_ended
+                cause = f"; column {len(cells) + 1} is empty" * empty
+                where = f"{path}, line {line}: {len(cells)} columns"
+                raise InputError(f"{where}, but line {model} has {usual}{cause}")
 
 
 def has_columns(path: Path, names: Collection[str]) -> bool:
@@ -57,7 +73,10 @@ def has_columns(path: Path, names: Collection[str]) -> bool:
 def read_columns(
     path: Path, required: Sequence[str], optional: Sequence[str] = ()
 ) -> tuple[dict[str, Array], Array]:
-    """The named columns, with NaN for an empty cell, and each row's line number."""
+    """The named columns, with NaN for an empty cell, and each row's line number.
+
+    A row of units below the header is passed over.
+    """
     text = read_text(path).split("\n")
     found = _find_header(text, required[:1])
     if found is None:
@@ -72,7 +91,8 @@ def read_columns(
     rows = {}
     for line, content in enumerate(text[start + 1 :], start=start + 2):
         cells = _cells(content, separator)
-        if any(cells) and _names(cells) != header and not cells[0].startswith("#"):
+        units = line == start + 2 and not any(map(_is_number, cells))
+        if any(cells) and not units and _names(cells) != header and not cells[0].startswith("#"):
             rows[line] = [cells[place] if place < len(cells) else "" for place in places]
     table = _numbers(path, rows, names, blank="nan")
     return dict(zip(names, table.T, strict=True)), np.array(list(rows))

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree as ET
@@ -66,10 +67,17 @@ def read_yaml(path: Path) -> dict[Any, Any]:
     text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
     # OpenCV's FileStorage writes a directive and tags that are no YAML.
     text = re.sub(r"^%YAML[: ].*|!!opencv-(nd-)?matrix", "", text, flags=re.MULTILINE)
-    mixed = "\n\t" in text and "\n " in text
-    return parse_yaml(
-        text.expandtabs(4), path, "; it is indented with both tabs and spaces" * mixed
-    )
+    tab = re.search(r"^ *\t", text, flags=re.MULTILINE)
+    if not tab or not re.search(r"^\t* +\S", text, flags=re.MULTILINE):
+        return parse_yaml(text.expandtabs(4), path)
+    line = text.count("\n", 0, tab.start()) + 1
+    cause = f"line {line} is indented with a tab, and others with spaces; use spaces alone"
+    content = parse_yaml(text.expandtabs(4), path, f"; {cause}")
+    wider = re.sub(r"^[ \t]+", lambda blank: blank[0].expandtabs(8), text, flags=re.MULTILINE)
+    with suppress(yaml.YAMLError):
+        if repr(yaml.safe_load(wider.expandtabs(4))) != repr(content):
+            raise InputError(f"{path}: {cause}")
+    return content
 
 
 def parse_yaml(text: str, path: Path, hint: str = "") -> dict[Any, Any]:
@@ -78,7 +86,9 @@ def parse_yaml(text: str, path: Path, hint: str = "") -> dict[Any, Any]:
         content = yaml.load(text, _StrictLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError(f"{path}, line {line}: not valid YAML: {error.problem}{hint}") from error
+        problem = "it has a tab, where YAML takes only spaces" * ("'\\t'" in str(error.problem))
+        problem = problem or f"{error.problem}{hint}"
+        raise InputError(f"{path}, line {line}: not valid YAML: {problem}") from error
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from error
     if not isinstance(content, dict):

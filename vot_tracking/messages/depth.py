@@ -9,6 +9,7 @@ from vot_tracking.arrays import Array
 from vot_tracking.errors import InputError
 from vot_tracking.messages.compression import decompress
 from vot_tracking.messages.images import pixels
+from vot_tracking.messages.rvl import decode_rvl
 
 
 def decode_depth(message: Any) -> Array:
@@ -25,11 +26,12 @@ def decode_depth(message: Any) -> Array:
 
 
 def _decompress_depth(payload: bytes, description: str) -> Array:
-    """A 16-bit PNG. `compressedDepth` puts 12 bytes before it, which scale inverse float depth."""
-    headed = payload[12:16] == b"\x89PNG"
-    depth = decompress(payload[12:] if headed else payload)
+    """A 16-bit PNG or RVL. `compressedDepth` puts 12 bytes before it, which scale float depth."""
+    rvl = description.lower().endswith("compresseddepth rvl")
+    headed = rvl or payload[12:16] == b"\x89PNG"
+    depth = (decode_rvl if rvl else decompress)(payload[12:] if headed else payload)
     if depth.ndim != 2 or depth.dtype != np.uint16:
-        raise InputError("compressed depth must be a 16-bit PNG")
+        raise InputError("compressed depth must be a 16-bit PNG, or RVL")
     if headed and description.startswith("32FC1"):
         _, numerator, offset = struct.unpack_from("<iff", payload)
         return np.where(depth > 0, numerator / np.maximum(depth - offset, 1e-9), np.nan)

@@ -10,7 +10,8 @@ from vot_tracking.limits import check_detection_count
 from vot_tracking.messages.factory import MessageFactory, seconds
 from vot_tracking.tracking.tracks import Tracks
 
-DETECTIONS = ("vision_msgs/msg/Detection2DArray", "yolo_msgs/msg/DetectionArray")
+YOLO = "yolo_msgs/msg/DetectionArray"
+DETECTIONS = ("vision_msgs/msg/Detection2DArray", YOLO)
 """The types that `read_detections` takes."""
 
 

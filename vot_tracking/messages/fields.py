@@ -69,19 +69,103 @@ _AUTOWARE = {
         "autoware_perception_msgs/Shape shape"
     ),
     "TrackedObjects": "std_msgs/Header header; autoware_perception_msgs/TrackedObject[] objects",
+    "PredictedPath": (
+        "geometry_msgs/Pose[] path; builtin_interfaces/Duration time_step; float32 confidence"
+    ),
+    "PredictedObjectKinematics": (
+        "geometry_msgs/PoseWithCovariance initial_pose_with_covariance; "
+        "geometry_msgs/TwistWithCovariance initial_twist_with_covariance; "
+        "geometry_msgs/AccelWithCovariance initial_acceleration_with_covariance; "
+        "autoware_perception_msgs/PredictedPath[] predicted_paths"
+    ),
+    "PredictedObject": (
+        "unique_identifier_msgs/UUID object_id; float32 existence_probability; "
+        "autoware_perception_msgs/ObjectClassification[] classification; "
+        "autoware_perception_msgs/PredictedObjectKinematics kinematics; "
+        "autoware_perception_msgs/Shape shape"
+    ),
+    "PredictedObjects": (
+        "std_msgs/Header header; autoware_perception_msgs/PredictedObject[] objects"
+    ),
+    "DetectedObjectKinematics": (
+        "geometry_msgs/PoseWithCovariance pose_with_covariance; bool has_position_covariance; "
+        "uint8 orientation_availability; geometry_msgs/TwistWithCovariance twist_with_covariance; "
+        "bool has_twist; bool has_twist_covariance"
+    ),
+    "DetectedObject": (
+        "float32 existence_probability; "
+        "autoware_perception_msgs/ObjectClassification[] classification; "
+        "autoware_perception_msgs/DetectedObjectKinematics kinematics; "
+        "autoware_perception_msgs/Shape shape"
+    ),
+    "DetectedObjects": "std_msgs/Header header; autoware_perception_msgs/DetectedObject[] objects",
+}
+_PEOPLE = {
+    "Person": (
+        "string name; geometry_msgs/Point position; geometry_msgs/Point velocity; "
+        "float64 reliability; string[] tagnames; string[] tags"
+    ),
+    "People": "std_msgs/Header header; people_msgs/Person[] people",
+}
+_DYNAMIC = {
+    "Obstacle": (
+        "unique_identifier_msgs/UUID uuid; float32 score; geometry_msgs/Point position; "
+        "geometry_msgs/Vector3 velocity; geometry_msgs/Vector3 size; "
+        "float64[9] position_covariance; float64[9] velocity_covariance"
+    ),
+    "ObstacleArray": "std_msgs/Header header; nav2_dynamic_msgs/Obstacle[] obstacles",
+}
+_DEPTHAI = {
+    "SpatialDetection": (
+        "vision_msgs/ObjectHypothesis[] results; vision_msgs/BoundingBox2D bbox; "
+        "geometry_msgs/Point position; bool is_tracking; string tracking_id"
+    ),
+    "SpatialDetectionArray": (
+        "std_msgs/Header header; depthai_ros_msgs/SpatialDetection[] detections"
+    ),
+}
+_ZED = {
+    "Keypoint2Di": "uint32[2] kp",
+    "Keypoint2Df": "float32[2] kp",
+    "Keypoint3D": "float32[3] kp",
+    "BoundingBox2Di": "Keypoint2Di[4] corners",
+    "BoundingBox2Df": "Keypoint2Df[4] corners",
+    "BoundingBox3D": "Keypoint3D[8] corners",
+    "Skeleton2D": "Keypoint2Df[70] keypoints",
+    "Skeleton3D": "Keypoint3D[70] keypoints",
+    "Object": (
+        "string label; int16 label_id; string sublabel; float32 confidence; float32[3] position; "
+        "float32[6] position_covariance; float32[3] velocity; bool tracking_available; "
+        "int8 tracking_state; int8 action_state; BoundingBox2Di bounding_box_2d; "
+        "BoundingBox3D bounding_box_3d; float32[3] dimensions_3d; bool skeleton_available; "
+        "int8 body_format; BoundingBox2Df head_bounding_box_2d; "
+        "BoundingBox3D head_bounding_box_3d; float32[3] head_position; Skeleton2D skeleton_2d; "
+        "Skeleton3D skeleton_3d"
+    ),
+    "ObjectsStamped": "std_msgs/Header header; Object[] objects",
 }
 _NAV2 = {
     "CostmapFilterInfo": "std_msgs/Header header; uint8 type; string filter_mask_topic; "
     "float32 base; float32 multiplier",
     "SpeedLimit": "std_msgs/Header header; bool percentage; float64 speed_limit",
 }
-OPTIONAL_FIELDS: dict[str, str] = {
-    f"{package}/msg/{name}": fields.replace("; ", "\n") + "\n"
-    for package, messages in (
-        ("yolo_msgs", _YOLO),
-        ("autoware_perception_msgs", _AUTOWARE),
-        ("nav2_msgs", _NAV2),
-    )
-    for name, fields in messages.items()
-}
+
+
+def _declared(**packages: dict[str, str]) -> dict[str, str]:
+    return {
+        f"{package}/msg/{name}": fields.replace("; ", "\n") + "\n"
+        for package, messages in packages.items()
+        for name, fields in messages.items()
+    }
+
+
+OPTIONAL_FIELDS = _declared(
+    yolo_msgs=_YOLO,
+    autoware_perception_msgs=_AUTOWARE,
+    nav2_msgs=_NAV2,
+    people_msgs=_PEOPLE,
+    nav2_dynamic_msgs=_DYNAMIC,
+)
 """Those of packages that the nodes use where they are installed. Bags and tests need them."""
+CAMERA_FIELDS = _declared(depthai_ros_msgs=_DEPTHAI, zed_msgs=_ZED, zed_interfaces=_ZED)
+"""The same for cameras' own packages, which only bags need."""

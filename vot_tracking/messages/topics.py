@@ -8,7 +8,7 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.drawing.overhead import Overhead
-from vot_tracking.messages.autoware import tracked_objects_message
+from vot_tracking.messages.autoware import predicted_objects_message, tracked_objects_message
 from vot_tracking.messages.clouds import cloud_message
 from vot_tracking.messages.columns import table
 from vot_tracking.messages.detections import tracks_message
@@ -16,6 +16,7 @@ from vot_tracking.messages.factory import MessageFactory, make_header, seconds
 from vot_tracking.messages.images import image_message
 from vot_tracking.messages.markers import MarkerBuilder
 from vot_tracking.messages.navigation import CLOUDS, NavigationBuilder
+from vot_tracking.messages.planners import obstacles_message, people_message
 from vot_tracking.messages.world import odometry_messages, predictions_message, tracks_3d_message
 from vot_tracking.navigation.parameters import ObstacleParameters, TargetParameters
 from vot_tracking.stage import Result
@@ -41,11 +42,24 @@ TOPICS = {
     "target/state": "std_msgs/msg/String",
     **METRIC_TOPICS,
 }
+_OF_THE_WORLD = {
+    "tracks_3d": tracks_3d_message,
+    "predictions": predictions_message,
+    "tracked_objects": tracked_objects_message,
+    "predicted_objects": predicted_objects_message,
+    "people": people_message,
+    "dynamic_obstacles": obstacles_message,
+}
 
 
 def tracks_topic(camera: str) -> str:
     """Where a camera's tracks in pixels go."""
     return posixpath.join(camera, "tracks")
+
+
+def overhead_topic(camera: str) -> str:
+    """Where the view from above goes with the stamps of a camera."""
+    return posixpath.join(camera, "overhead")
 
 
 class TopicBuilder:
@@ -67,12 +81,20 @@ class TopicBuilder:
         self, result: Result, headers: Sequence[Any], number: int, wanted: Callable[[str], bool]
     ) -> Iterator[tuple[str, Any]]:
         """Topic and message pairs for the `number`th step, whose readings had these `headers`."""
-        header, marked = headers[-1], any(map(wanted, (*CLOUDS, "overhead")))
-        clouds = self.navigation.clouds(result) if marked else None
+        header, pairs = headers[-1], zip(result.readings, headers, strict=False)
+        cameras = {item.sensor: own for item, own in pairs if item.sensor in result.cameras}
+        # An overlay looks for the picture with the stamp of its own camera.
+        views = {"overhead": header} | {overhead_topic(name): cameras[name] for name in cameras}
+        views = {topic: own for topic, own in views.items() if wanted(topic)}
+        clouds = self.navigation.clouds(result) if views or any(map(wanted, CLOUDS)) else None
         # First, so that the overlay has it when the tracks come.
-        if wanted("overhead"):
-            yield "overhead", image_message(self._factory, header, self._draw(result, clouds))
-        yield from self._tracks(result, headers, wanted)
+        if views:
+            picture = self._draw(result, clouds)
+            for topic, own in views.items():
+                yield topic, image_message(self._factory, own, picture)
+        for name, own in cameras.items():
+            if wanted(topic := tracks_topic(name)):
+                yield topic, tracks_message(self._factory, own, result.cameras[name])
         if result.arrival is Arrival.STALE:
             return
         if result.world is not None:
@@ -87,13 +109,6 @@ class TopicBuilder:
             yield "process_noise", noise
         if result.world is not None:
             yield from self._metric(result.world, header, wanted)
-
-    def _tracks(
-        self, result: Result, headers: Sequence[Any], wanted: Callable[[str], bool]
-    ) -> Iterator[tuple[str, Any]]:
-        for reading, header in zip(result.readings, headers, strict=False):
-            if reading.sensor in result.cameras and wanted(topic := tracks_topic(reading.sensor)):
-                yield topic, tracks_message(self._factory, header, result.cameras[reading.sensor])
 
     def _draw(self, result: Result, clouds: tuple[Array, Array] | None) -> Array:
         if result.arrival is not Arrival.STALE:
@@ -111,14 +126,11 @@ class TopicBuilder:
         self, world: WorldTracks, header: Any, wanted: Callable[[str], bool]
     ) -> Iterator[tuple[str, Any]]:
         factory = self._factory
-        if wanted("tracks_3d"):
-            yield "tracks_3d", tracks_3d_message(factory, header, world)
+        for topic, build in _OF_THE_WORLD.items():
+            if wanted(topic):
+                yield topic, build(factory, header, world)
         if wanted("odometry"):
             yield from (("odometry", item) for item in odometry_messages(factory, header, world))
-        if wanted("predictions"):
-            yield "predictions", predictions_message(factory, header, world)
-        if wanted("tracked_objects"):
-            yield "tracked_objects", tracked_objects_message(factory, header, world)
         if wanted("markers"):
             yield "markers", self._markers.message(header, world)
 

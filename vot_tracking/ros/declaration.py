@@ -7,6 +7,7 @@ from rclpy.node import Node
 
 from vot_tracking.node_parameters import KNOWN_NAMES, belongs_to_ros
 from vot_tracking.parameters import Declaration, Parameters, describe_unknown
+from vot_tracking.ros.overrides import check_overrides, given_parameters
 
 P = TypeVar("P", bound=Parameters)
 
@@ -14,12 +15,8 @@ P = TypeVar("P", bound=Parameters)
 def declare_parameters(node: Node, kind: type[P]) -> tuple[P, list[str]]:
     """Declare and check the node's parameters; also say which given names are unknown."""
     declarations = kind.declarations()
-    # The only public way to see all overrides is to have rclpy declare them, and that fails on [].
-    given = {
-        name: parameter.value
-        for name, parameter in node._parameter_overrides.items()  # noqa: SLF001
-        if not belongs_to_ros(name)
-    }
+    check_overrides(node)
+    given = {key: value for key, value in given_parameters(node).items() if not belongs_to_ros(key)}
     parameters = kind().updated({name: given[name] for name in given if name in declarations})
     for name, declaration in declarations.items():
         value: Any = parameters

@@ -10,6 +10,7 @@ from rclpy.subscription import Subscription
 from vot_tracking.io.bags.choice import info_beside
 from vot_tracking.ros.backlog import Parcel
 from vot_tracking.ros.factory import is_installed, message_class
+from vot_tracking.ros.overrides import overridable
 
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
@@ -141,6 +142,7 @@ class Inlet:
                 delivery.profile(self._depth),
                 # The default would warn of a mismatch that the next refresh mends.
                 event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
+                qos_overriding_options=overridable(self._node, topic, "subscription"),
                 raw=raw,
             )
 

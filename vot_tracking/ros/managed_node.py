@@ -20,6 +20,7 @@ from vot_tracking.ros.declaration import declare_parameters
 from vot_tracking.ros.factory import message_class
 from vot_tracking.ros.health import Health
 from vot_tracking.ros.inlet import Inlet, Topics, full_name
+from vot_tracking.ros.overrides import overridable
 from vot_tracking.watch.findings import Finding, Level, faults, warning
 
 P = TypeVar("P", bound=NodeParameters)
@@ -50,17 +51,17 @@ class ManagedNode(LifecycleNode, Generic[P]):
         self._logged: set[tuple[str, str, Level]] = set()
         self._ticks = self._reported_drops = self._lost = 0
         self._failure = ""
-        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._diagnostics = self._publisher(DiagnosticArray, "/diagnostics", 10)
         # A steady clock, so that silence is reported under use_sim_time with no /clock too.
         self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self.add_on_set_parameters_callback(self._on_parameters)
 
     def start(self) -> None:
         """Go to the active state if `autostart` says so, or raise the reason why not."""
-        if self.settings.autostart:
-            if self.trigger_configure() != TransitionCallbackReturn.SUCCESS:
-                raise VotError(self._failure or "could not be configured")
-            self.trigger_activate()
+        steps = {"configured": self.trigger_configure, "activated": self.trigger_activate}
+        for outcome, trigger in steps.items() if self.settings.autostart else ():
+            if trigger() != TransitionCallbackReturn.SUCCESS:
+                raise VotError(self._failure or f"could not be {outcome}")
 
     @abstractmethod
     def outputs(self) -> Mapping[str, str]:
@@ -124,8 +125,11 @@ class ManagedNode(LifecycleNode, Generic[P]):
         if topic not in self._outlets:
             kept = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
             qos = kept if topic in self.latched else self.queue_depth
-            name = full_name(self, topic)
-            self._outlets[topic] = self.create_publisher(message_class(kind), name, qos)
+            self._outlets[topic] = self._publisher(message_class(kind), full_name(self, topic), qos)
+
+    def _publisher(self, kind: type, name: str, qos: QoSProfile | int) -> Any:
+        options = overridable(self, name, "publisher")
+        return self.create_publisher(kind, name, qos, qos_overriding_options=options)
 
     def send(self, topic: str, message: Any) -> None:
         """Publish on one of the outputs."""
@@ -133,22 +137,29 @@ class ManagedNode(LifecycleNode, Generic[P]):
 
     def on_configure(self, _state: Any) -> Any:
         """Build the processing objects and the publishers."""
-        try:
-            self.build()
-        except VotError as error:
-            self._failure = str(error)
-            if not self.settings.autostart:
-                self.get_logger().error(self._failure)
-            return TransitionCallbackReturn.FAILURE
-        self._failure = ""
-        for topic, kind in self.outputs().items():
-            self.offer(topic, kind)
-        return TransitionCallbackReturn.SUCCESS
+        return self._attempt(self._set_up, self.on_cleanup)
 
     def on_activate(self, _state: Any) -> Any:
         """Start receiving."""
         self.health = Health()
-        self.subscribe()
+        return self._attempt(self.subscribe, self.on_deactivate)
+
+    def _set_up(self) -> None:
+        self.build()
+        for topic, kind in self.outputs().items():
+            self.offer(topic, kind)
+
+    def _attempt(self, step: Callable[[], None], undo: Callable[[Any], Any]) -> Any:
+        """Keep the cause of a failed transition. rclpy would swallow it, whatever it is."""
+        self._failure = ""
+        try:
+            step()
+        except Exception as error:  # noqa: BLE001
+            self._failure = str(error) if isinstance(error, VotError) else repr(error)
+            if not self.settings.autostart:
+                self.get_logger().error(self._failure)
+            undo(None)
+            return TransitionCallbackReturn.FAILURE
         return TransitionCallbackReturn.SUCCESS
 
     def on_deactivate(self, _state: Any) -> Any:
@@ -212,7 +223,7 @@ class ManagedNode(LifecycleNode, Generic[P]):
         }
         try:
             settings = self.settings.updated(values)
-            if self._outlets:
+            if self._outlets and values:
                 self.reconfigure(settings)
         except VotError as error:
             return SetParametersResult(successful=False, reason=str(error))

@@ -4,10 +4,18 @@ import dataclasses
 import time
 from typing import Any
 
-from vot_tracking.messages.autoware import TRACKED_OBJECTS
+from vot_tracking.messages.autoware import PREDICTED_OBJECTS, TRACKED_OBJECTS
 from vot_tracking.messages.factory import make_header
 from vot_tracking.messages.navigation import FILTER_INFO, GRID, SPEED_LIMIT
-from vot_tracking.messages.topics import METRIC_TOPICS, TOPICS, TopicBuilder, tracks_topic
+from vot_tracking.messages.planners import OBSTACLES, PEOPLE
+from vot_tracking.messages.ranging import SCAN
+from vot_tracking.messages.topics import (
+    METRIC_TOPICS,
+    TOPICS,
+    TopicBuilder,
+    overhead_topic,
+    tracks_topic,
+)
 from vot_tracking.messages.world import TF
 from vot_tracking.navigation.target import Pursuit
 from vot_tracking.node_parameters import TrackerNodeParameters
@@ -21,10 +29,14 @@ from vot_tracking.timeline import Arrival
 
 OPTIONAL = {
     "tracked_objects": TRACKED_OBJECTS,
+    "predicted_objects": PREDICTED_OBJECTS,
+    "people": PEOPLE,
+    "dynamic_obstacles": OBSTACLES,
     "speed_limit": SPEED_LIMIT,
     "crowds": GRID,
     "crowds/info": FILTER_INFO,
 }
+MASKED_SCAN = "scan_without_people"
 PACED = frozenset((*METRIC_TOPICS, *OPTIONAL, "/tf"))
 """What `output_rate` applies to."""
 
@@ -32,10 +44,17 @@ PACED = frozenset((*METRIC_TOPICS, *OPTIONAL, "/tf"))
 def topics_of(settings: TrackerNodeParameters) -> dict[str, str]:
     """The type of each. The optional ones are there if their package is."""
     cameras = {tracks_topic(name): TOPICS["tracks"] for name in settings.cameras}
+    cameras |= {overhead_topic(name): TOPICS["overhead"] for name in settings.cameras}
     optional = {topic: kind for topic, kind in OPTIONAL.items() if is_installed(kind)}
     if "crowds/info" not in optional:
         optional.pop("crowds", None)
-    return TOPICS | cameras | optional | ({"/tf": TF} if settings.target.frame else {})
+    frame = {"/tf": TF} if settings.target.frame else {}
+    return TOPICS | {MASKED_SCAN: SCAN} | cameras | optional | frame
+
+
+def unavailable_topics() -> dict[str, str]:
+    """The optional ones that are left out, each with the package that it needs."""
+    return {name: kind.split("/")[0] for name, kind in OPTIONAL.items() if not is_installed(kind)}
 
 
 class Outputs:

@@ -9,9 +9,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from vot_tracking.dds import PROFILE_VARIABLES, profile_environment
+from vot_tracking.dds import PROFILE_VARIABLES, select_profile
 
 PROFILE = "fastdds_loopback.xml"
+PROCESSES = 4
+"""The three nodes, and the one that starts them."""
 
 
 def isolate_dds() -> None:
@@ -29,7 +31,9 @@ def isolate_dds() -> None:
     if "zenoh" in os.environ.get("RMW_IMPLEMENTATION", ""):
         del os.environ["RMW_IMPLEMENTATION"]
     if profile := _find_profile():
-        os.environ.update(profile_environment(profile, os.environ))
+        variables, notice = select_profile(profile, PROCESSES, os.environ)
+        os.environ.update(variables)
+        print(notice, end="\n" * bool(notice), file=sys.stderr)
 
 
 def _find_profile() -> Path | None:

@@ -44,6 +44,8 @@ def run_node(make: Callable[[], Any]) -> int:
         except VotError as error:
             get_logger("vot_tracking").fatal(str(error))
             return 1
+        except KeyboardInterrupt:
+            return 0
         finally:
             rclpy.try_shutdown()
     return 0

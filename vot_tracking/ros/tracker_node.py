@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 from rclpy.clock import Clock, ClockType
 
 from vot_tracking.arrays import Array
@@ -22,7 +23,8 @@ from vot_tracking.messages.context import (
 )
 from vot_tracking.messages.detections import DETECTIONS, read_detections
 from vot_tracking.messages.navigation import SPEED_LIMIT
-from vot_tracking.messages.ranging import DETECTIONS_3D, SCAN, read_boxes_3d, read_scan
+from vot_tracking.messages.objects import OBJECTS, POSES, read_objects, read_poses
+from vot_tracking.messages.ranging import SCAN, read_scan
 from vot_tracking.messages.recent_images import RecentImages
 from vot_tracking.messages.topics import METRIC_TOPICS
 from vot_tracking.messages.world import TF
@@ -33,7 +35,7 @@ from vot_tracking.ros.factory import is_installed
 from vot_tracking.ros.health import PROBLEM_LIFETIME
 from vot_tracking.ros.inlet import BLIND, calibration_topics, depth_topics, full_name, image_topics
 from vot_tracking.ros.managed_node import ManagedNode
-from vot_tracking.ros.outputs import Outputs, topics_of
+from vot_tracking.ros.outputs import MASKED_SCAN, Outputs, topics_of, unavailable_topics
 from vot_tracking.ros.spinning import run_node
 from vot_tracking.stage import Reading, Result, TrackingStage
 from vot_tracking.watch.findings import Finding, warning
@@ -41,7 +43,7 @@ from vot_tracking.watch.supply import Supply
 
 RETRY = 0.02
 """Seconds between looks at a message that waits for its transform."""
-LASER, DETECTOR_3D = "scan", "detections_3d"
+LASER = "scan"
 
 
 class TrackerNode(ManagedNode[TrackerNodeParameters]):
@@ -97,7 +99,8 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
         self._supply = Supply(time.monotonic())
         self._images = {name: RecentImages() for name in self._stage.feeds}
         self._calibrations = {name: self._subscribe_camera(name) for name in self._stage.feeds}
-        self.queue({DETECTOR_3D: [DETECTIONS_3D]}, partial(self._track, DETECTOR_3D, read_boxes_3d))
+        self.queue({"detections_3d": OBJECTS}, partial(self._track, "detections_3d", read_objects))
+        self.queue({"poses": [POSES]}, partial(self._track, "poses", read_poses))
         if self.settings.use_scan:
             self.queue({LASER: [SCAN]}, partial(self._track, LASER, read_scan), main=False)
         self._transforms = self.listen({"/tf": [TF]}, partial(self._on_tf, static=False))
@@ -126,6 +129,11 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
         if state == LOST and (self.wanted("target") or self.settings.target.frame):
             remedy = "set target.id to choose another"
             found.append(warning("target", f"the target, id {track}, is lost", remedy=remedy))
+        for topic, package in unavailable_topics().items():
+            figures[topic] = f"off: {package} is not installed"
+            if topic not in self.latched and self.count_subscribers(full_name(self, topic)):
+                evidence = f"{topic} has a subscriber, but {package} is not installed here"
+                found.append(warning(topic, evidence))
         return found, figures | stage.figures()
 
     def _subscribe_camera(self, name: str) -> str:
@@ -157,6 +165,9 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
         image = self._image(images, stamp) if images else None
         self._last_reading = time.monotonic()
         self._publish(self._stage.put(replace(reading, image=image, arrived=parcel.arrived)))
+        if sensor == LASER and self.wanted(MASKED_SCAN):
+            np.asarray(parcel.message.ranges)[self._stage.beams_on_tracks(reading)] = np.nan
+            self.send(MASKED_SCAN, parcel.message)
         return True
 
     def _image(self, images: RecentImages, stamp: float) -> Array | None:

@@ -3,12 +3,14 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections
-from vot_tracking.geometry.readings import Boxes3D, Scan
+from vot_tracking.class_names import PEOPLE_NAMES
+from vot_tracking.geometry.readings import Boxes3D, FramedBoxes, Places, Scan
 from vot_tracking.geometry.surroundings import BASE_FRAME, station_of
 from vot_tracking.geometry.transforms import Transform, TransformTree, UnavailableError
 from vot_tracking.geometry.view import View
@@ -28,13 +30,12 @@ from vot_tracking.watch.odometry import OdometryWatch
 from vot_tracking.watch.sensors import SensorWatches
 from vot_tracking.watch.sight import unwatched
 
-PEOPLE = ("person", "pedestrian")
-
 
 def timing_name(reading: Reading) -> str:
     """What `time_offsets` calls its sensor."""
-    kinds: dict[type, str] = {Scan: "scan", Boxes3D: "detections_3d"}
-    return kinds.get(type(reading.data), reading.sensor or "camera")
+    kinds = ((Scan, "scan"), (Places, "poses"), (Boxes3D, "detections_3d"))
+    names = (name for kind, name in kinds if isinstance(reading.data, kind))
+    return next(names, reading.sensor or "camera")
 
 
 class Inputs:
@@ -91,9 +92,11 @@ class Inputs:
             return reading, self._camera_frame(reading)
         data, parameters, told = reading.data, self.parameters, reading.stamp - reading.offset
         lift = next(iter(self.feeds.values())).surroundings.lift
-        lift = lift or 0.0 if isinstance(data, Scan) else lift
+        lift = lift or 0.0 if isinstance(data, Scan | Places) else lift
         try:
             station = station_of(reading.frame_id, self.transforms, told, parameters, lift)
+            if isinstance(data, FramedBoxes):
+                data = data.placed(partial(self.transforms.lookup, reading.frame_id, stamp=told))
         except UnavailableError as error:
             self._placement.note(reading.sensor, reading.stamp, str(error))
             return reading, None
@@ -148,7 +151,7 @@ class Inputs:
         name, stamp, boxes = reading.sensor, reading.stamp, frame.screening.detections.corners
         if not frame.blind and self._watches.add_frame(name, view, stamp, boxes, frame.image):
             tracks = result.cameras[name]
-            people = np.array([kind.lower() in PEOPLE for kind in tracks.classes], dtype=bool)
+            people = np.array([kind.lower() in PEOPLE_NAMES for kind in tracks.classes], dtype=bool)
             people &= ~tracks.coasting & (tracks.scores > 0.5) & (len(boxes) > 0)
             boxes = frame.boxes[tracks.detection_indices[people]]
             self._watches.add_people(name, view, stamp, boxes, tracks.ids[people])

@@ -34,8 +34,8 @@ class StageParameters(WorldParameters):
     )
     time_offsets: tuple[str, ...] = parameter(
         (),
-        "What is added to a sensor's stamps, as NAME=SECONDS for camera, scan, detections_3d or "
-        "one of `cameras`.",
+        "What is added to a sensor's stamps, as NAME=SECONDS for camera, scan, detections_3d, "
+        "poses or one of `cameras`.",
         unit="s",
     )
     detections: ForeignParameters = field(default_factory=ForeignParameters)
@@ -54,7 +54,7 @@ class StageParameters(WorldParameters):
 
     def time_offset(self, name: str) -> float:
         """The seconds to add to the stamps of one sensor."""
-        names, found = ("camera", "scan", "detections_3d", *self.cameras), 0.0
+        names, found = ("camera", "scan", "detections_3d", "poses", *self.cameras), 0.0
         for key, text in split_assignments("time_offsets", self.time_offsets, "scan=-0.1").items():
             if key not in names or not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)", text):
                 raise ParameterError(

@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,13 +14,14 @@ from vot_tracking.geometry.readings import Boxes3D, Scan
 from vot_tracking.geometry.surroundings import Surroundings, station_of
 from vot_tracking.geometry.transforms import MAX_LAG, UnavailableError
 from vot_tracking.limits import MAX_TRACKS
+from vot_tracking.navigation.masking import beams_on_tracks
 from vot_tracking.navigation.target import Follower
 from vot_tracking.stage.feed import CameraFeed
 from vot_tracking.stage.inputs import Inputs, timing_name
 from vot_tracking.stage.parameters import StageParameters
 from vot_tracking.stage.readings import Reading, Result
 from vot_tracking.stage.scene import Prepared, Scene
-from vot_tracking.stage.sequencer import Sequencer
+from vot_tracking.stage.sequencer import SILENT, Sequencer
 from vot_tracking.timeline import Arrival, Rewindable
 from vot_tracking.tracking.ids import Ids
 from vot_tracking.tracking.image_tracker import ImageTracker
@@ -28,6 +30,7 @@ from vot_tracking.tracking.tracks import Tracks
 from vot_tracking.watch import clocks
 from vot_tracking.watch.detections import FULL, riding_along
 from vot_tracking.watch.findings import Finding, faults, of_sensor
+from vot_tracking.world.tracks import WorldTracks
 
 EVENTS = {
     Arrival.STALE: "late or repeated frames",
@@ -53,6 +56,8 @@ class TrackingStage:
             self.sequencer.expect(name)
         self.count, self.is_metric = 0, False
         """Of the latest step: how many tracks it had, and whether they were in metres."""
+        self._latest: tuple[WorldTracks, float] | None = None
+        """With its time on TF's clock."""
         self._first, self._follower = next(iter(self.feeds)), Follower(parameters.target)
         self._describer, ids = make_describer(parameters.reid_model), Ids()
         self._scene = Rewindable(
@@ -135,6 +140,15 @@ class TrackingStage:
         """Do the steps that still wait for a sensor."""
         return self._rounds(-1.0)
 
+    def beams_on_tracks(self, reading: Reading) -> Array:
+        """A mask of a scan's beams. It is empty where the tracks or the laser cannot be placed."""
+        stamp = reading.stamp + self.parameters.time_offset(timing_name(reading))
+        if self._latest and abs(ahead := stamp - self._latest[1]) <= SILENT:
+            with suppress(UnavailableError):
+                pose = self.transforms.lookup(self.parameters.fixed_frame, reading.frame_id, stamp)
+                return beams_on_tracks(reading.data, pose, self._latest[0], ahead)
+        return np.zeros(len(reading.data.ranges), dtype=bool)
+
     def findings(self, within: float = math.inf) -> list[Finding]:
         """What the watches say now, and what they have noted in the last so many seconds."""
         found = self._inputs.findings()
@@ -210,4 +224,7 @@ class TrackingStage:
     def _finished(self, result: Result, inputs: list[Prepared]) -> Result:
         self.is_metric, self._follower = result.world is not None, self._scene.state.follower
         self.count = len(result.world or () if result.joint else result.tracks)
-        return self._inputs.finish(result, inputs)
+        result, newest = self._inputs.finish(result, inputs), inputs[-1][0]
+        if result.world is not None:
+            self._latest = result.world, newest.stamp - newest.offset
+        return result

@@ -46,7 +46,8 @@ def screen(
     corners, scores, names = as_arrays(boxes, scores, classes)
     count = len(scores)
     if not np.abs(corners).max(initial=0.0) <= MAX_COORDINATE:
-        corners = np.where((np.abs(corners) <= MAX_COORDINATE).all(axis=1)[:, None], corners, 0.0)
+        finite = (np.abs(corners) <= MAX_COORDINATE).all(axis=1, keepdims=True)
+        corners = np.where(finite, corners, 0.0)
     boxes = centred(corners)
     proper = (np.minimum(boxes[:, WIDTH], boxes[:, HEIGHT]) >= MIN_SIZE) & np.isfinite(scores)
     given = scores[proper].tolist()

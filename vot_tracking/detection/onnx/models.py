@@ -6,16 +6,22 @@ import os
 import sys
 import tempfile
 import time
+import urllib.error
 import urllib.request
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from vot_tracking.errors import InputError
+from vot_tracking.interruption import interruptible
 
 PUBLISHER = "https://github.com/Megvii-BaseDetection/YOLOX/releases/download/0.1.1rc0/"
 DEFAULT_MODEL = "yolox_nano"
 SILENCE, LONGEST = 15.0, 600.0
 """Seconds: without a byte, and in all."""
+PAUSES = (1.0, 3.0)
+"""Seconds before each further try."""
+BUSY = (408, 429, 500, 502, 503, 504)
+"""The answers of a server that may do better in a moment."""
 
 
 class KnownModel(NamedTuple):
@@ -65,13 +71,27 @@ def find_model(model: str) -> Path:
         )
     url = f"{(os.environ.get('VOT_MODEL_URL') or PUBLISHER).rstrip('/')}/{name}.onnx"
     try:
-        _fetch(url, places[0], KNOWN_MODELS[name])
+        with interruptible():
+            _fetch_patiently(url, places[0], KNOWN_MODELS[name])
     except (OSError, ValueError, http.client.HTTPException) as error:
         raise InputError(
             f"cannot fetch {url} ({getattr(error, 'reason', error)}); "
             f"get {name}.onnx by other means and put it at {places[0]}"
         ) from error
     return places[0]
+
+
+def _fetch_patiently(url: str, target: Path, expected: KnownModel) -> None:
+    """Try again after what may pass: a lost connection, silence, or a server in trouble."""
+    for pause in PAUSES:
+        try:
+            return _fetch(url, target, expected)
+        except (urllib.error.URLError, ConnectionError, TimeoutError) as error:
+            if isinstance(error, urllib.error.HTTPError) and error.code not in BUSY:
+                raise
+            print(f"  {error}; trying again in {pause:g} s", file=sys.stderr, flush=True)
+            time.sleep(pause)
+    return _fetch(url, target, expected)
 
 
 def _fetch(url: str, target: Path, expected: KnownModel) -> None:
@@ -99,3 +119,5 @@ def _copy(response: http.client.HTTPResponse, file: IO[bytes], size: int) -> Non
             print(f"  {done / 1e6:.1f} of {size / 1e6:.1f} MB", file=sys.stderr, flush=True)
         if time.monotonic() > deadline:
             raise TimeoutError(f"not done after {LONGEST:.0f} s")
+    if response.length:
+        raise ConnectionError(f"the connection ended after {done} bytes")

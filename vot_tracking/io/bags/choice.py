@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 from vot_tracking.errors import InputError
 from vot_tracking.io.bags.recording import TRANSFORMS, Recording
 from vot_tracking.io.source import Wishes
-from vot_tracking.messages.detections import DETECTIONS
-from vot_tracking.messages.ranging import DETECTIONS_3D, SCAN
+from vot_tracking.messages.detections import DETECTIONS, YOLO
+from vot_tracking.messages.objects import OBJECTS, POSES
+from vot_tracking.messages.ranging import SCAN
 
 IMAGES = ("sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage")
 CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 HEADER = "std_msgs/msg/Header"
-KINDS = (*IMAGES, *DETECTIONS, DETECTIONS_3D, SCAN, CAMERA_INFO, HEADER, *TRANSFORMS)
-OUR_OUTPUTS = ("mask", "annotated", "overhead", "tracks", "tracks_3d")
+TRACKABLE = (*IMAGES, *DETECTIONS, *OBJECTS, POSES)
+KINDS = (*TRACKABLE, SCAN, CAMERA_INFO, HEADER, *TRANSFORMS)
+OUR_OUTPUTS = ("mask", "annotated", "overhead", "tracks", "tracks_3d", "scan_without_people")
 
 
 def first_messages(bag: Recording, topic: str, count: int = 1) -> list[Any]:
@@ -42,6 +44,14 @@ def _is_depth(bag: Recording, topic: str) -> bool:
     return False
 
 
+def _is_camera(bag: Recording, topic: str) -> bool:
+    """yolo_ros has one type for both. Its boxes in metres are of use only with transforms."""
+    if bag.kinds[topic] == YOLO and _of_kind(bag, *TRANSFORMS):
+        boxes = (box for message in first_messages(bag, topic, 30) for box in message.detections)
+        return not (topic.endswith("detections_3d") or any(box.bbox3d.frame_id for box in boxes))
+    return bag.kinds[topic] in (*IMAGES, *DETECTIONS)
+
+
 class Choice(NamedTuple):
     """The topics of a bag that are read."""
 
@@ -50,7 +60,7 @@ class Choice(NamedTuple):
     images: dict[str, str]
     """Those that detections were made from."""
     others: list[str]
-    """Of 3D detectors and lasers."""
+    """Of detectors in metres, and lasers."""
     transforms: list[str]
     depth_infos: dict[str, str]
     """For a camera whose depth is in another frame: the calibration of that."""
@@ -69,11 +79,11 @@ def choose(bag: Recording, requested: Sequence[str], wishes: Wishes) -> Choice:
     mains = [_named(bag, name) for name in requested] or [
         _only(bag, needs_images=wishes.needs_images)
     ]
-    cameras = {t: _companions(bag, t) for t in mains if bag.kinds[t] not in (DETECTIONS_3D, SCAN)}
+    cameras = {t: _companions(bag, t) for t in mains if _is_camera(bag, t)}
     others = sorted(set(mains) - set(cameras), key=lambda topic: (bag.kinds[topic] == SCAN, topic))
     if not cameras and bag.kinds[others[0]] == SCAN:
-        raise InputError(f"{others[0]} is a laser, which starts no track; add a camera's --topic")
-    transforms, scans = _of_kind(bag, *TRANSFORMS), _of_kind(bag, SCAN)
+        raise InputError(f"{others[0]} is a laser, which starts no track; add a detector's --topic")
+    transforms, scans = _of_kind(bag, *TRANSFORMS), _inputs(bag, SCAN)
     metric = others or any(CAMERA_INFO in map(bag.kinds.get, own) for own in cameras.values())
     if wishes.scan and metric and transforms and len(scans) == 1 and scans[0] not in others:
         others += scans
@@ -121,7 +131,7 @@ def _nearest(topics: list[str], main: str) -> list[str]:
 
 
 def _usable(bag: Recording) -> list[str]:
-    if usable := _of_kind(bag, *IMAGES, *DETECTIONS, DETECTIONS_3D):
+    if usable := _of_kind(bag, *TRACKABLE):
         return usable
     others = ", ".join(sorted(bag.kinds)[:8]) + (", ..." if len(bag.kinds) > 8 else "")
     raise InputError(f"{bag.name} has no image or detection topic, only {others}")
@@ -144,7 +154,9 @@ def _only(bag: Recording, *, needs_images: bool) -> str:
     detections = [] if needs_images else _inputs(bag, *DETECTIONS)
     # yolo_ros sends each frame's boxes again with ids, and again with depth.
     detections = [topic for topic in detections if topic.endswith("/yolo/detections")] or detections
-    candidates = detections or images or _inputs(bag, DETECTIONS_3D)
+    # A localiser's particles are poses too.
+    poses = [topic for topic in _inputs(bag, POSES) if "particle" not in topic]
+    candidates = detections or images or _inputs(bag, *OBJECTS) or poses
     if len(candidates) != 1:
         raise InputError(
             f"{bag.name}: choose with --topic from {_listed(bag, detections + images or usable)}"

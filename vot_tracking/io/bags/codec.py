@@ -9,7 +9,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from vot_tracking.errors import InputError
 from vot_tracking.io.bags.recording import Raw
-from vot_tracking.messages.fields import MESSAGE_FIELDS, OPTIONAL_FIELDS
+from vot_tracking.messages.fields import CAMERA_FIELDS, MESSAGE_FIELDS, OPTIONAL_FIELDS
 
 _BLANKS = {"string": "", "bool": False, "float32": 0.0, "float64": 0.0}
 
@@ -18,7 +18,7 @@ _BLANKS = {"string": "", "bool": False, "float32": 0.0, "float64": 0.0}
 def ros2_types() -> Any:
     """Jazzy's types and ours. Those that we use are the same on the wire from Humble on."""
     store = get_typestore(Stores.ROS2_JAZZY)
-    for name, fields in (MESSAGE_FIELDS | OPTIONAL_FIELDS).items():
+    for name, fields in (MESSAGE_FIELDS | OPTIONAL_FIELDS | CAMERA_FIELDS).items():
         if name not in store.types:
             store.register(get_types_from_msg(fields, name))
     return store

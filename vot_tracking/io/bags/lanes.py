@@ -2,7 +2,7 @@
 
 import itertools
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -20,11 +20,14 @@ from vot_tracking.messages.context import (
 from vot_tracking.messages.detections import DETECTIONS, read_detections
 from vot_tracking.messages.factory import seconds
 from vot_tracking.messages.images import ImageDecoder
-from vot_tracking.messages.ranging import DETECTIONS_3D, SCAN, read_boxes_3d, read_scan
+from vot_tracking.messages.objects import OBJECTS, POSES, read_objects, read_poses
+from vot_tracking.messages.ranging import SCAN, read_scan
 from vot_tracking.messages.recent_images import RecentImages
 
 SIMULATION_START = 10.0
 """A first stamp of zero is a true one if the next is less than this many seconds."""
+_RANGED: dict[str, Callable[[Any], Any]] = {SCAN: read_scan, POSES: read_poses}
+_RANGED |= dict.fromkeys(OBJECTS, read_objects)
 
 
 class Stamps:
@@ -94,9 +97,9 @@ class Pending:
 class Lane:
     """One sensor."""
 
-    def __init__(self, name: str, stamps: Stamps, *, primary: bool) -> None:
+    def __init__(self, name: str, stamps: Stamps, *, primary: bool, camera: bool) -> None:
         """`name` is the sensor's in the frames."""
-        self.name, self._stamps, self._primary = name, stamps, primary
+        self.name, self._stamps, self._primary, self._camera = name, stamps, primary, camera
         self.pending, self.images = Pending(stamps, 60), RecentImages()
         self.count, self._decoder = 0, ImageDecoder()
 
@@ -109,10 +112,8 @@ class Lane:
             sensor=self.name,
             primary=self._primary,
         )
+        if not self._camera:
+            return replace(frame, ranged=_RANGED[raw.kind](message))
         if raw.kind in DETECTIONS:
             return replace(frame, detections=read_detections(message))
-        if raw.kind in (SCAN, DETECTIONS_3D):
-            return replace(
-                frame, ranged=(read_scan if raw.kind == SCAN else read_boxes_3d)(message)
-            )
         return replace(frame, image=self._decoder.decode(message))

@@ -12,7 +12,7 @@ from vot_tracking.io.bags.choice import CAMERA_INFO, choose
 from vot_tracking.io.bags.lanes import Lane, Pending, Stamps
 from vot_tracking.io.bags.recording import TRANSFORMS, Raw, Recording
 from vot_tracking.io.source import Frame, Skipped, Source, Wishes
-from vot_tracking.messages.ranging import DETECTIONS_3D
+from vot_tracking.messages.ranging import SCAN
 
 LOOKAHEAD = 200_000_000
 """Nanoseconds of recording that a frame is held back, for transforms that came after it."""
@@ -37,7 +37,9 @@ class BagSource(Source):
         self.cameras, self.other_sensors = _camera_names([*choice.cameras]), choice.others
         self._stamps = Stamps(bag, mains[0])
         self._lanes = {
-            topic: Lane(name, self._stamps, primary=topic == mains[0])
+            topic: Lane(
+                name, self._stamps, primary=topic == mains[0], camera=topic in choice.cameras
+            )
             for topic, name in zip(mains, (*self.cameras, *choice.others), strict=True)
         }
         self._transforms = Pending(self._stamps, 4000)
@@ -45,8 +47,9 @@ class BagSource(Source):
         self.length = bag.counts[mains[0]]
         self.notes.append("reading " + ", ".join(choice.topics))
         kinds = {bag.kinds[name] for name in choice.topics}
-        self.has_calibration = CAMERA_INFO in kinds or DETECTIONS_3D in kinds
-        self.has_transforms = bool(kinds & {*TRANSFORMS, DETECTIONS_3D})
+        in_metres = any(bag.kinds[topic] != SCAN for topic in choice.others)
+        self.has_calibration = CAMERA_INFO in kinds or in_metres
+        self.has_transforms = bool(kinds & {*TRANSFORMS}) or in_metres
         if steps := [b - a for a, b in itertools.pairwise(self._stamps.first) if b > a]:
             self.rate = min(max(1 / statistics.median(steps), 1.0), 240.0)
 

@@ -119,7 +119,15 @@ class BoxObservation(Observation):
         return self._places[columns]
 
     def learn(self, tracks: LiveTracks, rows: Array, columns: Array) -> None:
-        """Take sizes and headings, and give an id to what is likely enough."""
+        """Give an id to what is likely enough, and note how far the detector reaches."""
+        self._learn_shapes(tracks, rows, columns)
+        sure = (tracks.hits[rows] > 1) | (self.found.scores[columns] >= 0.95)
+        ready = rows[(tracks.ids[rows] == 0) & sure & (tracks.odds[rows] >= CERTAIN / 2)]
+        tracks.ids[ready] = self._sensor.ids.take(len(ready))
+        self._known = self._places[columns], tracks.sizes[rows]
+        np.maximum.at(self._sensor.reach, *self._polar(self._places[columns]))
+
+    def _learn_shapes(self, tracks: LiveTracks, rows: Array, columns: Array) -> None:
         centres, first = self._centres[columns], np.isnan(tracks.elevations[rows])
         share = np.where(first, 1.0, np.maximum(1 / tracks.hits[rows], 0.1))
         sizes = np.where(self._sizes[columns] > 0, self._sizes[columns], tracks.sizes[rows])
@@ -127,11 +135,6 @@ class BoxObservation(Observation):
         tracks.elevations[rows] = centres[:, 2] - self.station.ground.level(centres[:, :2])
         tracks.axes[rows] = self._axes[columns]
         correct_headings(tracks, rows, self._headings[columns], self.stamp)
-        sure = (tracks.hits[rows] > 1) | (self.found.scores[columns] >= 0.95)
-        ready = rows[(tracks.ids[rows] == 0) & sure & (tracks.odds[rows] >= CERTAIN / 2)]
-        tracks.ids[ready] = self._sensor.ids.take(len(ready))
-        self._known = centres[:, :2], sizes
-        np.maximum.at(self._sensor.reach, *self._polar(centres[:, :2]))
 
     def visibility(self, tracks: LiveTracks) -> Array:
         """1 where it has found things that far, and no box is in the way."""
