@@ -89,7 +89,7 @@ def test_the_example_term_keeps_a_box_of_another_shape_from_a_track(monkeypatch)
     def last_ids():
         fresh = tracker.Tracker()
         for frame in range(12):
-            half = 20 if frame < 10 else 32
+            half = 20 if frame < 10 else 42
             tracks = fresh.update([[100 - half, 0, 100 + half, 100]], stamp=frame / 10)
         return tracks.ids[~tracks.coasting].tolist()
 

@@ -49,7 +49,7 @@ def run_filters(
     parameters = select(DetectorNodeParameters, values)
     frames, troubles = source.frames(), Logbook()
     if parameters.detector != "background" or parameters.background.threshold_mode != "adaptive":
-        frames = detected(source, {"": DetectionStage(parameters)}, troubles)
+        frames = detected(source, {"": DetectionStage(parameters, lazy=True)}, troubles)
         # The pipelines' own detectors stay idle, so they need not each load a network.
         values = {**values, "detector": "background"}
     pipelines = [Pipeline({**values, "filter": name}) for name in filters]

@@ -6,11 +6,15 @@ import importlib
 import importlib.util
 from typing import Any
 
+from vot_tracking.errors import VotError
+
 
 @functools.cache
 def message_class(kind: str) -> Any:
     """The class of a type such as ``std_msgs/msg/Header``."""
     module, _, name = kind.rpartition("/")
+    if not is_installed(kind):
+        raise VotError(f"{kind} needs its package {kind.partition('/')[0]}: install or source it")
     return getattr(importlib.import_module(module.replace("/", ".")), name)
 
 

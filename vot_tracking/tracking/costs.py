@@ -126,15 +126,15 @@ MATCH_GAIN = 26.0
 """The gain of a pair without costs, which sets the weights' unit. At 0 a pair is no match."""
 WEIGHTS: dict[Callable[[Pairs], Array], float] = {
     box_distance: 2.1,
-    foot_distance: 2.3,
-    vagueness: 1.3,
-    height_change: 11.0,
-    iou_distance: 8.0,
-    weakness: 15.0,
-    weak_detection: 6.0,
-    tentative_track: 7.0,
+    foot_distance: 2.7,
+    vagueness: 1.5,
+    height_change: 11.2,
+    iou_distance: 8.8,
+    weakness: 14.0,
+    weak_detection: 5.7,
+    tentative_track: 6.5,
     absence: 3.0,
-    leaving: 12.0,
+    leaving: 11.3,
     other_looks: 6.0,
 }
 """Fitted by `benchmarks/run fitting`, but for the last, which needs images and is assumed."""

@@ -11,10 +11,10 @@ from vot_tracking.boxes import CX, CY
 from vot_tracking.tracking.live_tracks import LiveTracks
 
 WEIGHTS = {
-    "few pixels": (0.5, 1.0),
-    "detector's jitter": (0.3, 1.0),
-    "low confidence": (13.0, 1.0),
-    "speed": (0.5, 100.0),
+    "few pixels": (0.52, 0.18),
+    "detector's jitter": (0.3, 1.44),
+    "low confidence": (13.52, 1.18),
+    "speed": (1.21, 123.23),
 }
 """Fitted by `benchmarks/run fitting`: each clue's variance of position and of velocity, in squares
 of `error_floor` and of that in a second."""
