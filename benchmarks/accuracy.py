@@ -38,6 +38,7 @@ ABLATIONS = {
         patches=(("filters.estimating.EstimatingFilter._refit", lambda *_: None),)
     ),
     "no error floor": Variant((("error_floor", 0),)),
+    "overlap does not weigh": Variant(patches=(("tracking.box_filters.BLEND_TIME", 0.0),)),
     "scores do not weigh": Variant(patches=(("tracking.box_filters.DISTRUST", 0.0),)),
     **{f"no {cost.__name__}": without(cost) for cost in box_terms()},
 }
@@ -77,6 +78,8 @@ def against_peers() -> None:
     lines = zip(names, (*table, table.mean(axis=0)), strict=True)
     rows = ([name, *(f"{value:.1f}" for value in line)] for name, line in lines)
     print_table("HOTA", ["set", *found, "lead"], rows)
+    counts = zip(names, *([row.transfers for row in own] for own in found.values()), strict=False)
+    print_table("Transfers", ["set", *found], counts)
 
 
 def variants() -> None:
@@ -87,10 +90,11 @@ def variants() -> None:
             np.array([getattr(row, key) for row in rows]) for key in ("hota", "coverage")
         )
         figures = (f"{value:.1f}" for value in (*hota, hota.mean()))
-        lines.append([name, *figures, f"{coverage.min():.0f} to {coverage.max():.0f}"])
+        covered = f"{coverage.min():.0f} to {coverage.max():.0f}"
+        lines.append([name, *figures, sum(row.transfers for row in rows), covered])
     print_table(
         "Filters and ablation",
-        ["", *(row_name(*row) for row in ROWS), "mean", "coverage (%)"],
+        ["", *(row_name(*row) for row in ROWS), "mean", "transfers", "coverage (%)"],
         lines,
     )
 

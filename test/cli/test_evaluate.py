@@ -68,7 +68,7 @@ def test_written_results_score_as_the_run_did(evaluate):
     assert rows["out.txt"][:5] == rows["auto"][:5]
     assert rows["out.txt"][-5:] == ["-"] * 5
     for name in ("out.txt", "out.csv"):
-        alone, text = evaluate(f"{name} --labels gt.txt")
+        alone, text = evaluate(f"{name} --labels gt.txt --fps 10")
         assert alone == {name: rows[name]}
         assert f"took {name} for a tracker's results" in text
 
@@ -171,3 +171,12 @@ def test_a_spreadsheets_headers_and_an_odd_name(evaluate):
     rows, _ = evaluate("--results out.csv <b>[a](b).csv --labels gt.txt --report report")
     assert rows["<b>[a](b).csv"] == rows["out.csv"]
     assert r"&lt;b&gt;\[a\](b).csv" in Path("report/report.md").read_text()
+
+
+def test_an_id_that_passes_to_another_label_is_a_transfer(evaluate):
+    boxes = {k: f"{100 + 300 * (k > 10)},51,40,100,1,-1,-1,-1\n" for k in range(1, 21)}
+    Path("gt.txt").write_text("".join(f"{k},{1 + (k > 10)},{box}" for k, box in boxes.items()))
+    Path("theirs.txt").write_text("".join(f"{k},5,{box}" for k, box in boxes.items()))
+    assert evaluate("--results theirs.txt --labels gt.txt --fps 10")[0]["theirs.txt"][4] == "1"
+    rows, text = evaluate("--results theirs.txt --labels gt.txt")
+    assert (rows["theirs.txt"][4], "need --fps" in text) == ("-", True)

@@ -20,6 +20,7 @@ from vot_tracking.evaluation.runs import Run, run_filters
 from vot_tracking.evaluation.scoring import require_trackeval
 from vot_tracking.filters.registry import FILTERS
 from vot_tracking.io.inputs import TABLE_SUFFIXES, open_input
+from vot_tracking.io.mot import read_sequence_info
 from vot_tracking.io.results import find_labels, holds_results, read_labels, read_results
 from vot_tracking.io.video import ImageFolderSource
 from vot_tracking.node_parameters import TrackerNodeParameters
@@ -86,14 +87,16 @@ def run(options: argparse.Namespace) -> int:
     if len(set(names)) < len(names):
         names = [str(path) for path in files]
     # The files come first, so that a bad one is found before the tracking.
+    rate = options.fps or read_sequence_info(labels_path.absolute().parent.parent).rate
     scored = [
-        score_run(labels, _read_run(name, path)) for name, path in zip(names, files, strict=True)
+        score_run(labels, _read_run(name, path, rate))
+        for name, path in zip(names, files, strict=True)
     ]
     if tracked:
         scored[:0] = [score_run(labels, found) for found in _track(options, notes)]
     warnings = list(dict.fromkeys(text for item in scored for text in item.warnings))
-    if options.fps and not tracked:
-        warnings.append("--fps has no effect on existing results")
+    if files and not rate:
+        notes.append("transfers in existing results need --fps")
     print_warnings(warnings)
     print(*notes, "", format_table(scored), "", *LEGEND, sep="\n")
     if options.report:
@@ -102,9 +105,9 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _read_run(name: str, path: Path) -> Run:
+def _read_run(name: str, path: Path, rate: float | None) -> Run:
     tracks, warnings = read_results(path)
-    return Run(name, tracks, warnings=warnings)
+    return Run(name, tracks, rate, warnings=warnings)
 
 
 def _sort_inputs(options: argparse.Namespace) -> tuple[Path | None, list[Path], list[str]]:

@@ -50,8 +50,6 @@ def run_filters(
     frames, troubles = source.frames(), Logbook()
     if parameters.detector != "background" or parameters.background.threshold_mode != "adaptive":
         frames = detected(source, {"": DetectionStage(parameters, lazy=True)}, troubles)
-        # The pipelines' own detectors stay idle, so they need not each load a network.
-        values = {**values, "detector": "background"}
     pipelines = [Pipeline({**values, "filter": name}) for name in filters]
     floor = pipelines[0].tracking.parameters.error_floor
     runs = [Run(name, rate=source.rate, error_floor=floor) for name in filters]
