@@ -187,3 +187,7 @@ def test_corrections_of_range_do_not_feed_the_velocity(monkeypatch):
     monkeypatch.setattr(approach.Encounter, "frame", noting)
     assert approach.drive_at(20199)[1] > 0.1
     assert max(speeds) < 2.5
+
+
+def test_a_head_that_leaves_at_the_side_of_a_cut_box_is_no_walk_away():
+    assert all(sample.marked for sample in approach.drive_past(80152)[-60:])

@@ -12,25 +12,27 @@ SHORT, HIDDEN = 0.03, 0.5
 SQUAT, FLAT = 0.43, 1.5
 """Physical: the breadths, in its heights, from which a thing is not upright, and lies."""
 SLIVER, SUNK = 0.6, 1.15
-"""Assumed: the shares of its track's aspect below which a cut box is a mere sliver, and above
-which someone who stands has bent down."""
+"""Assumed: the share of its track's width below which a cut box is a mere sliver, and that of its
+aspect above which someone who stands has bent down."""
 
 
-def shortfalls(angles: BoxAngles, boxes: Array, aspects: Array, still: Array) -> Array:
+def shortfalls(angles: BoxAngles, boxes: Array, shown: Array, still: Array) -> Array:
     """(N, 4): the probability that each edge of the corner boxes is a bound.
 
-    Of each box's track, `aspects` are breadth over height, or 0, and `still` says that it stands.
+    Of each box's track, `shown` (N, 2) has the breadth over the height and over the distance, or
+    zeros, and `still` says that it stands.
     """
-    cut, chances = angles.cut, np.zeros((len(boxes), 4))
+    (aspects, widths), cut, chances = shown.T, angles.cut, np.zeros((len(boxes), 4))
     for rows in blocks(len(boxes), len(boxes)):
         chances[rows] = _end_at(boxes[rows], boxes, angles.foot < angles.foot[rows, None] - 0.01)
     sideways, upwards = cut[:, LEFT] | cut[:, RIGHT], cut[:, TOP] | cut[:, BOTTOM]
-    expected = aspects * (angles.head - angles.foot)
     # What is out of sight may be the widest part, or the tallest.
     chances[upwards | (chances[:, BOTTOM] > SHORT), LEFT::2] = HIDDEN
     chances[sideways, TOP::2] = np.maximum(chances[sideways, TOP::2], 4 * SHORT)
-    chances[still & (angles.width > SUNK * expected), TOP] = 1 - 3 * SHORT
-    chances[sideways & ((aspects > SQUAT) | (angles.width < SLIVER * expected)), TOP::2] = 1.0
+    chances[still & (angles.width > SUNK * aspects * (angles.head - angles.foot)), TOP] = (
+        1 - 3 * SHORT
+    )
+    chances[sideways & ((aspects > SQUAT) | (angles.width < SLIVER * widths)), TOP::2] = 1.0
     chances[upwards & (aspects > FLAT), LEFT::2] = 1.0
     return np.where(cut, 1.0, chances)
 

@@ -96,9 +96,11 @@ class CameraObservation(Observation):
     def candidates(self, tracks: LiveTracks) -> Candidates:
         """The boxes in each track's direction, and the one that continues its image track."""
         linked = self._sensor.links.rows(tracks, self._serials)
-        aspects = tracks.x[:, BREADTH] / (tracks.x[:, TOP] - tracks.x[:, BASE]).clip(0.01)
+        x = tracks.x
+        spans = np.column_stack((x[:, TOP] - x[:, BASE], lengths(x[:, PLACE] - self._view.eye)))
+        shown = np.vstack((x[:, BREADTH, None] / spans.clip(0.01), (0, 0)))[linked]
         still = np.append(~tracks.moving & (tracks.hits >= SETTLED / 2), False)[linked]
-        self._short = shortfalls(self.angles, self.boxes, np.append(aspects, 0.0)[linked], still)
+        self._short = shortfalls(self.angles, self.boxes, shown, still)
         self.found.clutter[linked >= 0] *= CONTINUED
         rows, columns = self._in_direction(tracks)
         others, loyal = (linked[columns] != rows) & ~self._own[columns], (linked >= 0).nonzero()[0]
