@@ -31,10 +31,9 @@ def test_qos_overrides_hold_and_leave_the_other_topics_alone(rig):
     assert (reliability("tracks"), reliability("states")) == ("BEST_EFFORT", "RELIABLE")
 
 
-def test_a_bad_override_ends_the_node_with_its_name(rig):
-    node = rig.start("overlay_node", {"qos_overrides./image.subscription.reliability": "fast"})
-    assert node.wait(30) == 1
-    assert "reliability must be reliable, best_effort" in rig.log
+def test_a_bad_override_is_named_and_the_node_goes_on(rig):
+    rig.start("overlay_node", {f"qos_overrides.{rig.namespace}/annotated.publisher.depth": "many"})
+    assert "depth: it must be a whole number" in rig.status("overlay_node").message
 
 
 def test_a_failed_activation_ends_the_node_with_its_cause(rig):

@@ -7,15 +7,14 @@ from rclpy.node import Node
 
 from vot_tracking.node_parameters import KNOWN_NAMES, belongs_to_ros
 from vot_tracking.parameters import Declaration, Parameters, describe_unknown
-from vot_tracking.ros.overrides import check_overrides, given_parameters
+from vot_tracking.ros.overrides import given_parameters, ignored_overrides
 
 P = TypeVar("P", bound=Parameters)
 
 
 def declare_parameters(node: Node, kind: type[P]) -> tuple[P, list[str]]:
-    """Declare and check the node's parameters; also say which given names are unknown."""
+    """Declare and check the node's parameters; also say which given ones are not used."""
     declarations = kind.declarations()
-    check_overrides(node)
     given = {key: value for key, value in given_parameters(node).items() if not belongs_to_ros(key)}
     parameters = kind().updated({name: given[name] for name in given if name in declarations})
     for name, declaration in declarations.items():
@@ -26,7 +25,7 @@ def declare_parameters(node: Node, kind: type[P]) -> tuple[P, list[str]]:
         node.declare_parameter(name, value, _descriptor(declaration), ignore_override=True)
     # A file for all three nodes under /** gives each the others' names too.
     unknown = [describe_unknown(name, KNOWN_NAMES) for name in given if name not in KNOWN_NAMES]
-    return parameters, unknown
+    return parameters, unknown + ignored_overrides(node)
 
 
 def _descriptor(declaration: Declaration) -> ParameterDescriptor:

@@ -6,8 +6,6 @@ from rclpy.node import Node
 from rclpy.qos import QoSPolicyKind
 from rclpy.qos_overriding_options import QoSOverridingOptions
 
-from vot_tracking.errors import ParameterError
-
 PREFIX = "qos_overrides."
 CHOICES = {
     "reliability": ("reliable", "best_effort", "system_default"),
@@ -24,24 +22,28 @@ def given_parameters(node: Node) -> dict[str, Any]:
     return {name: item.value for name, item in node._parameter_overrides.items()}  # noqa: SLF001
 
 
-def check_overrides(node: Node) -> None:
-    """Refuse a bad one now. Its topic may be subscribed to only much later."""
-    for name, value in given_parameters(node).items():
-        if not name.startswith(PREFIX):
-            continue
-        *_, topic, side, policy = f".{name}".split(".")
-        if not topic.startswith("/") or side not in ("publisher", "subscription"):
-            raise ParameterError(f"{name} is not {PREFIX}/TOPIC.publisher or .subscription.POLICY")
-        if policy in CHOICES and value not in CHOICES[policy]:
-            raise ParameterError(f"{name} must be {', '.join(CHOICES[policy])}, not {value!r}")
-        if policy in NUMBERS and (type(value) is not int or value < 0):
-            raise ParameterError(f"{name} must be a whole number from 0 on, not {value!r}")
-        if policy not in (*CHOICES, *NUMBERS):
-            raise ParameterError(f"{name}: the policies are {', '.join((*CHOICES, *NUMBERS))}")
+def ignored_overrides(node: Node) -> list[str]:
+    """Why some are not used. They are no error, since a file under /** serves other nodes too."""
+    given = (item for item in given_parameters(node).items() if item[0].startswith(PREFIX))
+    return [f"ignored {name}: {flaw}" for name, value in given if (flaw := _flaw(name, value))]
 
 
 def overridable(node: Node, topic: str, side: str) -> QoSOverridingOptions:
     """Only the policies that were given. rclpy would fix the others at their first values."""
     start = f"{PREFIX}{node.resolve_topic_name(topic)}.{side}."
-    policies = [name[len(start) :] for name in given_parameters(node) if name.startswith(start)]
+    given = (item for item in given_parameters(node).items() if item[0].startswith(start))
+    policies = [name.removeprefix(start) for name, value in given if not _flaw(name, value)]
     return QoSOverridingOptions([QoSPolicyKind[policy.upper()] for policy in policies])
+
+
+def _flaw(name: str, value: Any) -> str:
+    *_, topic, side, policy = f".{name}".split(".")
+    if not topic.startswith("/") or side not in ("publisher", "subscription"):
+        return f"it is not {PREFIX}/TOPIC.publisher.POLICY or .subscription.POLICY"
+    if policy in CHOICES:
+        known = str(value).lower() in CHOICES[policy]
+        return "" if known else f"it must be {', '.join(CHOICES[policy])}, not {value!r}"
+    if policy in NUMBERS:
+        known = type(value) is int and value >= 0
+        return "" if known else f"it must be a whole number from 0 on, not {value!r}"
+    return f"the policies are {', '.join((*CHOICES, *NUMBERS))}"
