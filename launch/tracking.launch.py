@@ -71,8 +71,11 @@ def transport_environment(environment: Mapping[str, str], processes: int = 1) ->
 
 def end_on_failure(event: ProcessExited, context: LaunchContext) -> list[Action]:
     """A node that cannot start has logged why. The others alone would only look alive."""
-    failed = event.returncode == 1 and not context.is_shutdown
-    return [Shutdown(reason=f"{event.process_name} could not start")] * failed
+    if event.returncode != 1 or context.is_shutdown:
+        return []
+    reason = f"{event.process_name} could not start, so the launch ends; its cause is above"
+    get_logger(PACKAGE).error(reason)
+    return [Shutdown(reason=reason)]
 
 
 def switch(arguments: Mapping[str, str], name: str) -> bool:
