@@ -177,3 +177,15 @@ def test_a_steady_weak_object_is_tracked_at_any_rate(rate, score):
     stamps, scores = np.arange(0, 5, 1 / rate), [0.92, score]
     tracks = follow(Tracker(), lambda t: [box(50), box(400)], stamps, scores=scores)
     assert {tuple(frame.ids) for frame in tracks[3 * rate :]} == {(1, 2)}
+
+
+@pytest.mark.parametrize("name", ["auto", "cmn_ufir"])
+def test_a_box_keeps_the_width_of_limbs_that_swing(name):
+    stamps = np.arange(0, 6, 0.05)
+
+    def swinging(t):
+        return [np.add(box(200), np.sin(6 * t) * np.array([-10, 0, 10, 0]))]
+
+    tracks = follow(Tracker(filter=name), swinging, stamps)[-20:]
+    widths = [frame.boxes[0, 2] - frame.boxes[0, 0] for frame in tracks]
+    assert widths == pytest.approx(40 + 20 * np.sin(6 * stamps[-20:]), abs=2)

@@ -103,7 +103,7 @@ class AutoFilter(EstimatingFilter):
     def _covariance(self) -> Array:
         return self.P[: self.n, : self.n]
 
-    def _shown(self) -> tuple[Array, Array]:
+    def _shown(self, loose: slice) -> tuple[Array, Array]:  # noqa: ARG002
         P = self._AA.dot(self.P.reshape(self._AA.shape[1], -1))
         return applied(self._A, self.x), P.reshape(self.n, self.n, *self.P.shape[2:])
 

@@ -143,14 +143,14 @@ class Filter(ABC):
         mean, S = self._expected()
         return mean + applied(self.H, self.known), S
 
-    def shown(self) -> tuple[Array, Array]:
-        """As `estimate`, but a filter that tells a slow error from the white one leaves it in.
+    def shown(self, loose: slice) -> tuple[Array, Array]:
+        """As `estimate`, but with the slow error left in on the `loose` axes, and by `auto` on all.
 
         In a detector's box that error is mostly limbs, which really move.
         """
         if not self.count:
             return self.estimate()
-        x, P = self._shown()
+        x, P = self._shown(loose)
         return x + self.known, P
 
     @abstractmethod
@@ -176,7 +176,7 @@ class Filter(ABC):
     def _covariance(self) -> Array:
         return self.P
 
-    def _shown(self) -> tuple[Array, Array]:
+    def _shown(self, loose: slice) -> tuple[Array, Array]:  # noqa: ARG002
         return self._estimate(), self._covariance()
 
     def _denoised(self) -> Array:

@@ -208,3 +208,8 @@ class ColouredUfirFilter(UfirFilter):
 
     def _denoised(self) -> Array:
         return applied(self.H, self.x) + self.error
+
+    def _shown(self, loose: slice) -> tuple[Array, Array]:
+        x = self._estimate().copy()
+        x[:, loose] += applied(self.lift, self.error)[:, loose]
+        return x, self._covariance()

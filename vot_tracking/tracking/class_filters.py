@@ -76,9 +76,9 @@ class ClassFilters:
         """The mean and covariance of the next measurement."""
         return self._only.expected() if self._only else self._merged(Filter.expected)
 
-    def shown(self) -> Sequence[Array]:
+    def shown(self, loose: slice) -> Sequence[Array]:
         """The states and covariances to report."""
-        return self._only.shown() if self._only else self._merged(Filter.shown)
+        return self._only.shown(loose) if self._only else self._merged(lambda f: f.shown(loose))
 
     def _owner(self, name: str) -> int:
         group = self._group_of(name)

@@ -25,7 +25,7 @@ def report(
     extent: Extent,
 ) -> Tracks:
     """The confirmed tracks that were matched, or are hidden but still certain enough."""
-    state, P = filters.shown()
+    state, P = filters.shown(SIZE)
     boxes, rates = state[0].T, state[1].T
     boxes[:, SIZE] = np.maximum(boxes[:, SIZE], MIN_SIZE)
     heights = boxes[:, HEIGHT]
