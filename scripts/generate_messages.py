@@ -52,7 +52,12 @@ foreach(dependency ament_cmake rosidl_default_generators ${{messages}})
 endforeach()
 rosidl_generate_interfaces({package} {files} DEPENDENCIES ${{messages}})
 # Most of the time goes into reading the same C++ headers for each message.
-foreach(kind c cpp fastrtps_c fastrtps_cpp introspection_cpp)
+set(kinds c cpp fastrtps_c fastrtps_cpp)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # Clang refuses these as one unit.
+  list(APPEND kinds introspection_cpp)
+endif()
+foreach(kind ${{kinds}})
   if(TARGET {package}__rosidl_typesupport_${{kind}})
     set_target_properties({package}__rosidl_typesupport_${{kind}} PROPERTIES UNITY_BUILD ON)
   endif()
