@@ -18,6 +18,7 @@ ATTEMPTS, STALL = 3, 0.25
 """A drive is tried again if something does not start, or the simulation pauses for longer."""
 FIRST_DOMAIN = 60
 CONTROLLERS = ("mppi", "rpp")
+PROCESSES = multiprocessing.get_context("forkserver")
 
 
 def driven(trial: Trial, out: Path, domain: int) -> Drive:
@@ -30,7 +31,7 @@ def driven(trial: Trial, out: Path, domain: int) -> Drive:
     saved = out / trial.name / "drive.pickle"
     saved.parent.mkdir(parents=True, exist_ok=True)
     for _ in range(0 if saved.exists() else ATTEMPTS):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        with ProcessPoolExecutor(1, PROCESSES) as process:
             try:
                 result = process.submit(drive, trial, saved.parent, domain).result()
             except TimeoutError as error:
@@ -71,6 +72,7 @@ def main() -> None:
     parser.add_argument("--only", choices=("laser", "tracker"))
     parser.add_argument("--jobs", type=int, default=1, help="drives at once; they run in real time")
     options = parser.parse_args()
+    PROCESSES.set_forkserver_preload(["benchmarks.closed_loop.drive"])
     setups = [options.only == "tracker"] if options.only else [False, True]
     choices = options.seeds, options.scenes, options.controllers, setups
     trials, domains = [Trial(*choice) for choice in itertools.product(*choices)], queue.Queue()

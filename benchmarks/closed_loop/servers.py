@@ -1,7 +1,7 @@
 """Nav2's servers with its stock parameters, and our nodes, as processes."""
 
 import subprocess
-import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import yaml
 from ament_index_python.packages import get_package_prefix, get_package_share_directory
 
 from benchmarks.common import ROOT
+from vot_tracking.cli.main import main
 from vot_tracking.ros.processes import start_node
 
 PACKAGES = {
@@ -30,8 +31,9 @@ def write_parameters(file: Path, controller: str, *, tracker: bool) -> None:
     """The stock file, or what `vot-tracking nav2` makes of it, without what no scene needs."""
     source = Path(get_package_share_directory("nav2_bringup"), "params", "nav2_params.yaml")
     if tracker:
-        command = [sys.executable, "-m", "vot_tracking", "nav2", source, "-o", file]
-        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+        with file.with_name("join.log").open("w") as log, redirect_stdout(log):
+            if main(["nav2", str(source), "-o", str(file)]):
+                raise SystemExit(f"cannot join {source}")
     nodes = yaml.safe_load((file if tracker else source).read_text())
     control, behaviours, navigator = (
         nodes[name]["ros__parameters"]
