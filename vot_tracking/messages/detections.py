@@ -25,7 +25,7 @@ def read_detections(message: Any) -> Detections:
         centre = getattr(box.center, "position", box.center)
         if hasattr(detection, "class_name"):
             boxes.append((centre.x, centre.y, box.size.x, box.size.y))
-            score, name = detection.score, detection.class_name or str(detection.class_id)
+            score, name = detection.score, yolo_class(detection)
         else:
             boxes.append((centre.x, centre.y, box.size_x, box.size_y))
             score, name, _ = best_result(detection.results)
@@ -34,6 +34,11 @@ def read_detections(message: Any) -> Detections:
     with np.errstate(invalid="ignore", over="ignore"):
         corners = cornered(np.array(boxes, dtype=float).reshape(-1, 4))
     return Detections(corners, np.array(scores, dtype=float), np.array(classes, dtype=object))
+
+
+def yolo_class(detection: Any) -> str:
+    """Its name, or else its number."""
+    return str(detection.class_name or detection.class_id)
 
 
 def best_result(results: Any) -> tuple[float, str, Any]:

@@ -9,11 +9,13 @@ from scipy.spatial.transform import Rotation
 from vot_tracking.geometry.readings import Boxes3D, FramedBoxes, Places
 from vot_tracking.limits import MAX_COORDINATE, check_detection_count
 from vot_tracking.messages import autoware
-from vot_tracking.messages.detections import YOLO, best_result
+from vot_tracking.messages.detections import YOLO, best_result, yolo_class
 
 DETECTIONS_3D, POSES = "vision_msgs/msg/Detection3DArray", "geometry_msgs/msg/PoseArray"
 LARGEST = 100.0
 """Metres: a side of a box."""
+TOKEN_DEPTH = 0.01
+"""What the depthai driver gives as the depth of a box in pixels."""
 ZED_PREDICTED = (2, 3)
 """The tracking states of an object that the camera no longer sees."""
 
@@ -79,8 +81,8 @@ def _vision(detection: Any) -> Iterator[Item]:
 
 
 def _is_flat(box: Any) -> bool:
-    """The depthai driver puts the box in pixels here, with a token depth."""
-    return bool(box.center.position.z == 0 and box.size.z <= 0.011 and box.size.y > 3)
+    """The depthai driver puts the box in pixels here."""
+    return bool(box.center.position.z == 0 and box.size.z == TOKEN_DEPTH and box.size.y > 3)
 
 
 def _depthai(detection: Any) -> Iterator[Item]:
@@ -91,7 +93,7 @@ def _depthai(detection: Any) -> Iterator[Item]:
 
 def _yolo(detection: Any) -> Iterator[Item]:
     """The box names its own frame, which is not the header's, and none where it has no depth."""
-    box, name = detection.bbox3d, detection.class_name or str(detection.class_id)
+    box, name = detection.bbox3d, yolo_class(detection)
     if box.frame_id:
         centre = _xyz(box.center.position)
         yield Item(centre, detection.score, name, _xyz(box.size), frame_id=box.frame_id)

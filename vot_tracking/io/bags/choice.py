@@ -19,6 +19,8 @@ HEADER = "std_msgs/msg/Header"
 TRACKABLE = (*IMAGES, *DETECTIONS, *OBJECTS, POSES)
 KINDS = (*TRACKABLE, SCAN, CAMERA_INFO, HEADER, *TRANSFORMS)
 OUR_OUTPUTS = ("mask", "annotated", "overhead", "tracks", "tracks_3d", "scan_without_people")
+IN_METRES = ":3d"
+"""Behind a topic's name, this asks for its boxes in metres where it has those in pixels too."""
 
 
 def first_messages(bag: Recording, topic: str, count: int = 1) -> list[Any]:
@@ -44,12 +46,16 @@ def _is_depth(bag: Recording, topic: str) -> bool:
     return False
 
 
+def placed_boxes(bag: Recording, topic: str) -> list[Any]:
+    """The first of yolo_ros's detections that have a box in metres beside that in pixels."""
+    messages = first_messages(bag, topic, 30) if bag.kinds[topic] == YOLO else []
+    return [box for message in messages for box in message.detections if box.bbox3d.frame_id]
+
+
 def _is_camera(bag: Recording, topic: str) -> bool:
-    """yolo_ros has one type for both. Its boxes in metres are of use only with transforms."""
-    if bag.kinds[topic] == YOLO and _of_kind(bag, *TRANSFORMS):
-        boxes = (box for message in first_messages(bag, topic, 30) for box in message.detections)
-        return not (topic.endswith("detections_3d") or any(box.bbox3d.frame_id for box in boxes))
-    return bag.kinds[topic] in (*IMAGES, *DETECTIONS)
+    placed = placed_boxes(bag, topic)
+    sized = not placed or any(box.bbox.size.y for box in placed)
+    return sized and bag.kinds[topic] in (*IMAGES, *DETECTIONS)
 
 
 class Choice(NamedTuple):
@@ -76,10 +82,12 @@ class Choice(NamedTuple):
 
 def choose(bag: Recording, requested: Sequence[str], wishes: Wishes) -> Choice:
     """The requested sensors, or else the only sensible one, and the bag's only laser."""
-    mains = [_named(bag, name) for name in requested] or [
-        _only(bag, needs_images=wishes.needs_images)
-    ]
-    cameras = {t: _companions(bag, t) for t in mains if _is_camera(bag, t)}
+    named = {name: _named(bag, name.removesuffix(IN_METRES)) for name in requested}
+    mains = [*named.values()] or [_only(bag, needs_images=wishes.needs_images)]
+    placed = [topic for name, topic in named.items() if name.endswith(IN_METRES)]
+    if flat := [topic for topic in placed if bag.kinds[topic] not in OBJECTS]:
+        raise InputError(f"{flat[0]} has no boxes in metres, so leave out {IN_METRES}")
+    cameras = {t: _companions(bag, t) for t in mains if t not in placed and _is_camera(bag, t)}
     others = sorted(set(mains) - set(cameras), key=lambda topic: (bag.kinds[topic] == SCAN, topic))
     if not cameras and bag.kinds[others[0]] == SCAN:
         raise InputError(f"{others[0]} is a laser, which starts no track; add a detector's --topic")

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from vot_tracking.errors import InputError
-from vot_tracking.io.bags.choice import CAMERA_INFO, choose
+from vot_tracking.io.bags.choice import CAMERA_INFO, IN_METRES, choose, placed_boxes
 from vot_tracking.io.bags.lanes import Lane, Pending, Stamps
 from vot_tracking.io.bags.recording import TRANSFORMS, Raw, Recording
 from vot_tracking.io.source import Frame, Skipped, Source, Wishes
@@ -46,6 +46,11 @@ class BagSource(Source):
         self._skipped = {name: Skipped(f"message(s) of {name}") for name in choice.topics}
         self.length = bag.counts[mains[0]]
         self.notes.append("reading " + ", ".join(choice.topics))
+        self.notes += [
+            f"{topic} is read in pixels; --topic {topic}{IN_METRES} reads its boxes in metres"
+            for topic in choice.cameras
+            if placed_boxes(bag, topic)
+        ]
         kinds = {bag.kinds[name] for name in choice.topics}
         in_metres = any(bag.kinds[topic] != SCAN for topic in choice.others)
         self.has_calibration = CAMERA_INFO in kinds or in_metres
