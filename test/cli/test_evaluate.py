@@ -54,6 +54,13 @@ def test_labels_are_found_in_or_beside_the_input(evaluate, source):
     assert float(rows["auto"][0]) > 75
 
 
+def test_results_are_scored_beside_a_broken_sequence_file(evaluate):
+    Path("seq/seqinfo.ini").write_text("frameRate=10\n")
+    rows, printed = evaluate("--results gt.txt --labels seq/gt/gt.txt")
+    assert float(rows["gt.txt"][0]) == 100
+    assert "seqinfo.ini: not a [Sequence]" in printed
+
+
 def test_each_filter_asked_for_gets_one_row(evaluate):
     assert list(evaluate("seq --filter ufir --filter kf")[0]) == ["ufir", "kf"]
     assert list(evaluate("seq --filter all --filter kf")[0]) == list(FILTERS)

@@ -87,7 +87,7 @@ def run(options: argparse.Namespace) -> int:
     if len(set(names)) < len(names):
         names = [str(path) for path in files]
     # The files come first, so that a bad one is found before the tracking.
-    rate = options.fps or read_sequence_info(labels_path.absolute().parent.parent).rate
+    rate = options.fps or (_rate_beside(labels_path, notes) if files else None)
     scored = [
         score_run(labels, _read_run(name, path, rate))
         for name, path in zip(names, files, strict=True)
@@ -103,6 +103,15 @@ def run(options: argparse.Namespace) -> int:
         notes += [f"warning: {text}" for text in warnings]
         print(f"wrote {write_report(options.report, labels, scored, notes)}")
     return 0
+
+
+def _rate_beside(labels: Path, notes: list[str]) -> float | None:
+    """Only the transfers need it, so results are scored even if it cannot be read."""
+    try:
+        return read_sequence_info(labels.absolute().parent.parent).rate
+    except InputError as error:
+        notes.append(f"ignored {error}")
+        return None
 
 
 def _read_run(name: str, path: Path, rate: float | None) -> Run:
