@@ -21,6 +21,10 @@ class Scan:
     start: float = 0.0
     """Seconds from one beam to the next, and from the stamp to the first."""
 
+    def beams(self) -> Array:
+        """(N, 3): their unit vectors."""
+        return np.column_stack((np.cos(self.angles), np.sin(self.angles), 0 * self.angles))
+
 
 @dataclass
 class Boxes3D(Rows):

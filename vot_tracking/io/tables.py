@@ -55,14 +55,16 @@ def _check_widths(path: Path, rows: Mapping[int, list[str]], open_ended: Collect
     votes = Counter[int]()
     for line, cells in rows.items():
         votes[len(cells)] += 2 - (line in open_ended)
-    for usual, _ in votes.most_common(1):
+    if len(votes) > 1:
+        usual = votes.most_common(1)[0][0]
         model = next(line for line, cells in rows.items() if len(cells) == usual)
-        for line, cells in rows.items():
-            if len(cells) != usual:
-                empty = len(cells) < usual and line in open_ended
-                cause = f"; column {len(cells) + 1} is empty" * empty
-                where = f"{path}, line {line}: {len(cells)} columns"
-                raise InputError(f"{where}, but line {model} has {usual}{cause}")
+        line, width = next(
+            (line, len(cells)) for line, cells in rows.items() if len(cells) != usual
+        )
+        cause = f"; column {width + 1} is empty" * (width < usual and line in open_ended)
+        raise InputError(
+            f"{path}, line {line}: {width} columns, but line {model} has {usual}{cause}"
+        )
 
 
 def has_columns(path: Path, names: Collection[str]) -> bool:

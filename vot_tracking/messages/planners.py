@@ -7,7 +7,7 @@ import numpy as np
 
 from vot_tracking.class_names import PEOPLE_NAMES
 from vot_tracking.messages.factory import MessageFactory
-from vot_tracking.messages.world import set_vector, vertical_variances
+from vot_tracking.messages.world import set_vector, vertical_variance
 from vot_tracking.world.tracks import WorldTracks
 
 PEOPLE, OBSTACLES = "people_msgs/msg/People", "nav2_dynamic_msgs/msg/ObstacleArray"
@@ -45,7 +45,7 @@ def obstacles_message(factory: MessageFactory, header: Any, world: WorldTracks) 
         set_vector(item.position, world.positions[row])
         set_vector(item.velocity, (*world.velocities[row], 0))
         set_vector(item.size, (*2 * np.abs(world.footprints[row]).sum(axis=0), world.sizes[row, 2]))
-        place, velocity = np.diag([0, 0, vertical_variances(world)[row]]), np.zeros((3, 3))
+        place, velocity = np.diag([0, 0, vertical_variance(world, row)]), np.zeros((3, 3))
         place[:2, :2], velocity[:2, :2] = (
             world.covariances[row, :2, :2],
             world.covariances[row, 2:, 2:],

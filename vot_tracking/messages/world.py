@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from vot_tracking.arrays import Array
 from vot_tracking.messages.clouds import cloud_message
 from vot_tracking.messages.factory import MessageFactory
 from vot_tracking.navigation.prediction import HORIZONS, paths
@@ -29,15 +28,15 @@ def set_pose(pose: Any, position: Any, yaw: float) -> None:
     pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
 
 
-def vertical_variances(world: WorldTracks) -> Array:
-    """Of the centres' heights, which are not estimated."""
-    return np.square(0.15 * world.sizes[:, 2])
+def vertical_variance(world: WorldTracks, row: int) -> float:
+    """Of a centre's height, which is not estimated."""
+    return float(0.15 * world.sizes[row, 2]) ** 2
 
 
 def set_uncertain_pose(target: Any, world: WorldTracks, row: int) -> None:
     """Fill a `PoseWithCovariance`."""
     set_pose(target.pose, world.positions[row], world.headings[row])
-    vertical = vertical_variances(world)[row]
+    vertical = vertical_variance(world, row)
     covariance = np.diag([0, 0, vertical, UNMEASURED, UNMEASURED, world.heading_variances[row]])
     covariance[:2, :2] = world.covariances[row, :2, :2]
     target.covariance[:] = covariance.ravel()

@@ -5,6 +5,7 @@ import numpy as np
 from vot_tracking.arrays import Array
 from vot_tracking.geometry.readings import Scan
 from vot_tracking.geometry.transforms import Pose
+from vot_tracking.navigation.prediction import places_at
 from vot_tracking.world.plane import lengths, units, variances_along
 from vot_tracking.world.sensors.laser.legs import STRIDE
 from vot_tracking.world.tracks import WorldTracks
@@ -16,10 +17,8 @@ MOST_DOUBT = 0.2
 def beams_on_tracks(scan: Scan, pose: Pose, world: WorldTracks, ahead: float) -> Array:
     """A mask of the beams, for a laser at `pose` that scans `ahead` seconds after `world`."""
     hit, masked = np.isfinite(scan.ranges).nonzero()[0], np.zeros(len(scan.ranges), dtype=bool)
-    angles = scan.angles[hit]
-    beams = np.column_stack((np.cos(angles), np.sin(angles), 0 * angles))
-    points = pose.apply(scan.ranges[hit, None] * beams)[:, :2]
-    places, axes = world.positions[:, :2] + ahead * world.courses, units(world.footprints)
+    points = pose.apply(scan.ranges[hit, None] * scan.beams()[hit])[:, :2]
+    places, axes = places_at(world, np.array([ahead]))[:, 0], units(world.footprints)
     doubts = np.minimum(
         2 * np.sqrt(variances_along(axes, world.covariances[:, :2, :2])), MOST_DOUBT
     )

@@ -59,8 +59,8 @@ class LaserSensor:
     ) -> "LaserObservation":
         """One scan, taken from `station` on."""
         delays = scan.start + np.arange(len(scan.angles)) * scan.beam_time
-        beams = np.column_stack((np.cos(scan.angles), np.sin(scan.angles), 0 * scan.angles))
-        beams, origins = beams @ station.pose.rotation.T, station.pose.translation + 0 * beams
+        beams = scan.beams() @ station.pose.rotation.T
+        origins = station.pose.translation + 0 * beams
         if self._previous and scan.beam_time and (dt := stamp - self._previous[0]) < GRIP:
             # The robot goes on turning and driving during the sweep, as it did since the last.
             before, shares = self._previous[1].pose, delays[:, None] / dt
