@@ -18,7 +18,7 @@ _vot_write_receipt() { printf '%s\n' "$2" >"$receipts/$1"; }
 
 # Run `pip install`, silently unless it fails.
 _vot_pip() {
-    "$venv/bin/python" -m pip install --disable-pip-version-check "$@" \
+    "$venv/bin/python" -m pip install --disable-pip-version-check --no-compile "$@" \
         >"$receipts/pip.log" 2>&1 && return
     tail -n 8 "$receipts/pip.log" >&2
     _vot_say "pip's full output is in $receipts/pip.log"
@@ -160,6 +160,8 @@ _vot_main() {
     root=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd -P) || return
     # Inherited from another environment, this would keep the wheels from finding their libraries.
     unset _ROS_WHEELS_BOOTSTRAP_COMPLETE
+    # Python compiles only what is used, and must be allowed to keep it.
+    unset PYTHONDONTWRITEBYTECODE
     _vot_choose || return
     venv=${VOT_VENV:-$root/.venv}
     mkdir -p -- "$venv" && venv=$(CDPATH='' cd -- "$venv" && pwd -P) || return

@@ -50,17 +50,12 @@ set(messages geometry_msgs std_msgs unique_identifier_msgs)
 foreach(dependency ament_cmake rosidl_default_generators ${{messages}})
   find_package(${{dependency}} REQUIRED)
 endforeach()
+# rclpy needs nothing of what is generated for C++, which takes half the time.
+list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "_cpp:")
 rosidl_generate_interfaces({package} {files} DEPENDENCIES ${{messages}})
-# Most of the time goes into reading the same C++ headers for each message.
-set(kinds c cpp fastrtps_c fastrtps_cpp)
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  # Clang refuses these as one unit.
-  list(APPEND kinds introspection_cpp)
-endif()
-foreach(kind ${{kinds}})
-  if(TARGET {package}__rosidl_typesupport_${{kind}})
-    set_target_properties({package}__rosidl_typesupport_${{kind}} PROPERTIES UNITY_BUILD ON)
-  endif()
+# Much of the rest goes into reading the same headers for each message.
+foreach(kind c fastrtps_c)
+  set_target_properties({package}__rosidl_typesupport_${{kind}} PROPERTIES UNITY_BUILD ON)
 endforeach()
 ament_package()
 """
