@@ -37,6 +37,7 @@ def test_a_sound_bag_gets_a_report_and_status_0(tmp_path, capsys):
     said = capsys.readouterr().out
     assert "/camera/detections: 10.0 Hz, 50 ms after its stamps" in said
     assert "odom > base_footprint > optical" in said
+    assert said.endswith("no fault found\n")
 
 
 def test_check_and_track_name_the_same_fault(tmp_path, capsys):
@@ -56,6 +57,8 @@ def test_without_a_model_the_images_are_still_checked(tmp_path, capsys, monkeypa
     said = capsys.readouterr().out
     assert "the images turn" in said
     assert "for want of detections" in said
+    unchecked = sum(line.startswith("not checked") for line in said.splitlines())
+    assert said.endswith(f"no fault found; {unchecked} not checked\n")
 
 
 def test_slow_transforms_are_waited_for_as_long_as_the_parameter_says(tmp_path, capsys):

@@ -113,9 +113,12 @@ def test_a_footprint_wins_over_the_radius(join, tmp_path):
     ids=["flag", "kilted", "placeholder", "nested"],
 )
 def test_namespaces(join, text, options, topic):
-    nodes = yaml.safe_load(join(text, *options)[0])
+    joined, said = join(text, *options)
+    nodes = yaml.safe_load(joined)
     layer = section(nodes.get("r2", nodes), "local_costmap")["tracked_obstacles"]
     assert layer["tracked"]["topic"] == topic
+    ending = f"out.yaml namespace:={topic.split('/')[1]}" if topic[0] == "/" else "out.yaml"
+    assert said.endswith(f"{ending}\n")
 
 
 def test_on_humble_a_monitor_is_added_and_unknown_space_is_left_alone(join):

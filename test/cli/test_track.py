@@ -123,6 +123,7 @@ def test_a_calibration_and_a_pose_add_metres_to_the_csv(detections, tmp_path, ca
     values = [float(row[name]) for name in ("x", "y", "z", "vx", "vy")]
     assert values == pytest.approx([18.75, 20, 0.875, 0, -0.875], abs=0.2)
     assert float(row["cov_x_x"]) > float(row["cov_y_y"]) > 0
+    assert "places: metres in " in capsys.readouterr().out
     assert track(detections, "--camera", camera) == 1
     assert "both --camera and --camera-pose" in capsys.readouterr().err
 

@@ -63,7 +63,9 @@ def run(options: argparse.Namespace) -> int:
     else:
         for finding in found:
             print(f"{LABELS[finding.level]:<12} {finding}")
-        print(f"{len(faults(found))} fault(s)" if faults(found) else "no fault found")
+        verdict = f"{len(faults(found))} fault(s)" if faults(found) else "no fault found"
+        unchecked = sum(finding.level == Level.UNCHECKED for finding in found)
+        print(f"{verdict}; {unchecked} not checked" if unchecked else verdict)
     return int(bool(faults(found)))
 
 

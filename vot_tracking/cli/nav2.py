@@ -3,6 +3,7 @@
 import argparse
 import os
 import re
+import shlex
 from pathlib import Path
 
 from vot_tracking.errors import InputError
@@ -44,5 +45,7 @@ def run(options: argparse.Namespace) -> int:
     with replacing(options.output) as scratch:
         scratch.write_text(document.text, encoding="utf-8", newline=newline)
     print(*joiner.changes or ["Nothing to change."], *joiner.advice, sep="\n")
-    print(f"Wrote {options.output} for {distro}. Give it to Nav2 and to us as params_file.")
+    print(f"Wrote {options.output} for {distro}. Start Nav2 with it, and the tracker too:")
+    launch = ["ros2", "launch", "vot_tracking", "robot.launch.py", f"params_file:={options.output}"]
+    print(" ", shlex.join(launch + [f"namespace:={joiner.namespace}"] * bool(joiner.namespace)))
     return 0

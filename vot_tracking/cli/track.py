@@ -55,13 +55,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--camera-pose",
         type=Path,
         metavar="FILE",
-        help="the camera's pose as YAML; with a calibration it gives tracks in metres",
+        help="the camera's pose as YAML, for tracks in metres from an input that has no TF",
     )
     parser.add_argument(
         "--topic",
         action="append",
         metavar="NAME",
-        help="the bag's images, detections in pixels or metres, or scan; may be repeated",
+        help="the bag's images, detections in pixels or metres, or scan; may be repeated. "
+        "NAME:3d reads yolo_ros's boxes in metres",
     )
     add_pipeline_options(parser)
 
@@ -110,6 +111,8 @@ def run(options: argparse.Namespace) -> int:
     print_warnings(warnings)
     speed = frames / (time.perf_counter() - started)
     print(*source.notes, f"{frames} frames, {tracks} tracks, {speed:.0f} frames/s", sep="\n")
+    if writer_options.metric:
+        print(f"  places: metres in {pipeline.tracking.parameters.fixed_frame}")
     detector = pipeline.detection.built
     for name, value in (
         (detector.figures() if detector else {}) | pipeline.tracking.figures()

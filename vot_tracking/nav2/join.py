@@ -27,27 +27,30 @@ class Joiner:
         if local is None:
             where = f" in the namespace {namespace!r}" * bool(namespace)
             raise InputError(f"there is no local_costmap{where}; are these Nav2's parameters?")
-        self._local, self._namespace = local, namespace or local.namespace
+        self._local, self.namespace = local, namespace or local.namespace
 
     def join(self) -> None:
         """Do all that is not done yet."""
         local = self._local
         self._add_layer(local, "obstacles")
         for side in ("width", "height") * bool(local.get("rolling_window")):
-            self._raise(local, side, settings.LOCAL_SIDE, local.number(side, 5))
-        controller = section(self._document, "controller_server", self._namespace)
+            why = ", to see a walker in time"
+            self._raise(local, side, settings.LOCAL_SIDE, local.number(side, 5), why)
+        controller = section(self._document, "controller_server", self.namespace)
         # With -1 it waits for ever.
         if controller and controller.get("failure_tolerance") != -1:
-            self._raise(controller, "failure_tolerance", settings.PATIENCE)
+            why = ", to wait for someone to pass"
+            self._raise(controller, "failure_tolerance", settings.PATIENCE, why=why)
         self._join_planner()
         self._join_monitor()
         radius = round(robot_radius(local) + MARGIN, 3)
         values = {"obstacles": {"robot_radius": radius}}
-        tracker = self._find_or_add("tracker_node", values, f", with a robot_radius of {radius}")
+        note = f", with a robot_radius of {radius}: the padded footprint's, and {MARGIN} m more"
+        tracker = self._find_or_add("tracker_node", values, note)
         self._raise(tracker, "obstacles.robot_radius", radius)
 
     def _join_planner(self) -> None:
-        costmap = section(self._document, "global_costmap", self._namespace)
+        costmap = section(self._document, "global_costmap", self.namespace)
         if costmap is None:
             self.advice.append("There is no global_costmap here, so no plan goes round a person.")
             return
@@ -104,15 +107,15 @@ class Joiner:
 
     def _costmap_topic(self, name: str) -> str:
         """Before Kilted, a costmap takes a relative topic to lie below its own name."""
-        if not self._namespace and PLACEHOLDER in self._document.text:
+        if not self.namespace and PLACEHOLDER in self._document.text:
             return f"{PLACEHOLDER}/{name}"
-        if not self._namespace and self._distro == "kilted":
+        if not self.namespace and self._distro == "kilted":
             return name
-        return posixpath.join("/", self._namespace, name)
+        return posixpath.join("/", self.namespace, name)
 
     def _find_or_add(self, node: str, values: dict[str, Any], note: str = "") -> Section:
         """A new section lies in the namespace of the file's own, or in any."""
-        if found := section(self._document, node, self._namespace):
+        if found := section(self._document, node, self.namespace):
             return found
         namespace = self._local.namespace or "**" * (
             node == "tracker_node" or "*" in "".join(self._local.keys)
@@ -132,9 +135,11 @@ class Joiner:
             self._document.put((*node.keys, name), values)
             self.changes.append(f"{node.node}: added {name}")
 
-    def _raise(self, node: Section, name: str, least: float, default: float = 0) -> None:
+    def _raise(
+        self, node: Section, name: str, least: float, default: float = 0, why: str = ""
+    ) -> None:
         if (old := node.number(name, default)) < least:
             group = name.partition(".")[0]
             keys = name.split(".") if isinstance(node.get(group), dict) else [name]
             self._document.put((*node.keys, *keys), least)
-            self.changes.append(f"{node.node}: {name} raised from {old} to {least}")
+            self.changes.append(f"{node.node}: {name} raised from {old} to {least}{why}")

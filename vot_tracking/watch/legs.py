@@ -81,7 +81,8 @@ class LegWatch:
         if len(self._rows) < FEWEST:
             return [Finding("legs", Level.UNCHECKED, f"its yaw to {laser}, for want of people")]
         shares = np.mean(list(self._rows.values()), axis=0)
-        evidence = f"{laser} shows legs at {shares[0]:.0%} of {len(self._rows)} places of people"
+        seen = f"the camera saw people at {len(self._rows)} places"
+        evidence = f"{seen}; {laser} shows legs at {shares[0]:.0%} of them"
         if (most := shares.max()) >= max(MOST, shares[0] + LEAD):
             best = int(shares.argmax())
             return [self._blame(f"{evidence}, and at {most:.0%}", best)]

@@ -107,8 +107,9 @@ class TurnWatch:
         # Someone who walks round a robot that turns after them looks like a mirror.
         if boxes and (boxes[2].min() > ENOUGH / 2 or boxes[0][ON_TIME] > 0):
             found += self._judge(name, *boxes[:2], by_flow=False)
+        what = "mirroring, stamps and focal length by the image's motion"
         lack = "for want of a turn with a still background or standing people"
-        unchecked = Finding("turns", Level.UNCHECKED, f"mirroring, stamps and focal length, {lack}")
+        unchecked = Finding("turns", Level.UNCHECKED, f"{what}, {lack}")
         return [max(found, key=lambda finding: finding.level, default=unchecked)]
 
     def _judge(
