@@ -19,11 +19,13 @@ from benchmarks.closed_loop.floor import Floor
 from benchmarks.closed_loop.outcome import Drive, Trial
 from benchmarks.closed_loop.robot import Robot
 from benchmarks.closed_loop.scenes import BODY, GOAL, ROBOT, SCENES
+from benchmarks.common import ROOT
+from vot_tracking.dds import fitted_profile, profile_environment
 from vot_tracking.messages.factory import make_header
 from vot_tracking.messages.world import set_pose
 from vot_tracking.ros.factory import FACTORY
 from vot_tracking.ros.inlet import Delivery
-from vot_tracking.ros.processes import isolate_dds, stop_nodes
+from vot_tracking.ros.processes import PROFILE, isolate_dds, stop_nodes
 
 TIME_LIMIT, PATIENCE = 45.0, 40.0
 """Seconds for a drive, and for anything to start."""
@@ -87,10 +89,18 @@ class Driver:
             self._robot.set_off()
 
 
+def isolate(folder: Path, domain: int) -> None:
+    """On loopback, by UDP alone: a server that ends badly would leave 35 MB of shared memory."""
+    isolate_dds()
+    profile = folder / PROFILE
+    profile.write_text(fitted_profile(ROOT / "config" / PROFILE, processes=1, free=0)[0])
+    os.environ.update(profile_environment(profile, os.environ))
+    os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_LOG_DIR=str(folder))
+
+
 def drive(trial: Trial, folder: Path, domain: int) -> Drive:
     """The logs go into `folder`. Raises `TimeoutError` if something does not start."""
-    isolate_dds()
-    os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_LOG_DIR=str(folder))
+    isolate(folder, domain)
     random, file = np.random.default_rng(trial.seed), folder / "nav2.yaml"
     scene = SCENES[trial.scene](random)
     servers.write_parameters(file, trial.controller, tracker=trial.tracker)
@@ -115,7 +125,6 @@ def drive(trial: Trial, folder: Path, domain: int) -> Drive:
         driver.wait("goal", lambda: robot.trace)
         driver.spin(lambda: driver.status >= GoalStatus.STATUS_SUCCEEDED or caught_up(), TIME_LIMIT)
     finally:
-        # A process that is killed leaves its shared memory behind.
         stop_nodes(processes, patience=3)
         robot.destroy_node()
         rclpy.shutdown()
