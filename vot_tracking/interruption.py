@@ -9,10 +9,24 @@ INTERRUPTED = 130
 """The exit status of a command that was stopped early."""
 
 
+class Flag:
+    """Unlike `threading.Event` it has no lock, on which a second signal would wait for ever."""
+
+    _raised = False
+
+    def set(self) -> None:
+        """It stays set."""
+        self._raised = True
+
+    def is_set(self) -> bool:
+        """Whether it has been set."""
+        return self._raised
+
+
 @contextmanager
-def stop_request() -> Iterator[threading.Event]:
-    """An event that SIGINT and SIGTERM set, in place of ending the process."""
-    requested = threading.Event()
+def stop_request() -> Iterator[Flag]:
+    """A flag that SIGINT and SIGTERM set, in place of ending the process."""
+    requested = Flag()
     with _handled(lambda *_: requested.set()):
         yield requested
 

@@ -86,12 +86,21 @@ class Rig:
         return self.wait(find, meanwhile=meanwhile)
 
     def call(self, kind, service, **request):
+        """Call once. A reply is lost if the server has not yet discovered the client.
+
+        Clients are discovered in order, so first a later one asks until it gets an answer.
+        """
         client = self.node.create_client(kind, service)
-        self.wait(client.service_is_ready)
-        # A reply is lost if the server has not yet discovered the client.
-        self.spin(0.2)
+        probe = self.node.create_client(GetState, f"{service.rpartition('/')[0]}/get_state")
+        self.wait(lambda: client.service_is_ready() and probe.service_is_ready())
+        asked = []
+        self.wait(
+            lambda: any(future.done() for future in asked),
+            meanwhile=lambda: asked.append(probe.call_async(GetState.Request())),
+        )
         future = client.call_async(kind.Request(**request))
         self.wait(future.done)
+        self.node.destroy_client(probe)
         self.node.destroy_client(client)
         return future.result()
 
