@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from vot_tracking.node_parameters import NODES
+from vot_tracking.node_parameters import NODES, ImageNodeParameters
 from vot_tracking.parameters import Declaration
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -32,17 +32,26 @@ def params_file() -> str:
     return "\n".join(lines) + "\n"
 
 
+def _row(name: str, item: Declaration) -> str:
+    """The default shows that a value is text or a flag, so only ranges and choices are listed."""
+    values = item.allowed.removeprefix("a number from ").removeprefix("one of ")
+    values = "" if values in ("text", "true or false") else values
+    values = "a list" if isinstance(item.default, tuple) else values
+    return f"| `{name}` | `{_default(item)}` | {item.unit} | {values} | {item.help} |"
+
+
 def reference() -> str:
-    """A table for each node."""
-    lines = [REFERENCE_HEAD.rstrip()]
+    """A table of what the nodes share, and one for each node's own."""
+    shared = ImageNodeParameters.declarations()
+    tables = {"All three nodes": shared}
     for node, kind in NODES.items():
-        lines += ["", f"## `{node}`", "", "| name | default | unit | values | meaning |"]
+        own = {name: item for name, item in kind.declarations().items() if name not in shared}
+        tables[f"`{node}`"] = own
+    lines = [REFERENCE_HEAD.rstrip()]
+    for title, declarations in tables.items():
+        lines += ["", f"## {title}", "", "| name | default | unit | values | meaning |"]
         lines.append("| --- | --- | --- | --- | --- |")
-        for name, item in kind.declarations().items():
-            values = item.allowed.removeprefix("a number from ").removeprefix("one of ")
-            lines.append(
-                f"| `{name}` | `{_default(item)}` | {item.unit} | {values} | {item.help} |"
-            )
+        lines += [_row(name, item) for name, item in declarations.items()]
     return "\n".join(lines) + "\n"
 
 
