@@ -133,7 +133,7 @@
     target.id: 0
     # The class among which the nearest is chosen; empty for any.
     target.class_name: ""
-    # Once the followed track has ended: take the nearest, or wait until target.id is set.
+    # Once the followed track has ended: take the nearest, or wait for a new choice.
     target.when_lost: "nearest"
     # The robot drives to it, so obstacles_global omits it.
     target.followed: false

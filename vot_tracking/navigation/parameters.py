@@ -17,7 +17,7 @@ class TargetParameters(Parameters):
     class_name: str = parameter("", "The class among which the nearest is chosen; empty for any.")
     when_lost: str = parameter(
         "nearest",
-        "Once the followed track has ended: take the nearest, or wait until target.id is set.",
+        "Once the followed track has ended: take the nearest, or wait for a new choice.",
         choices=("nearest", "wait"),
     )
     followed: bool = parameter(False, "The robot drives to it, so obstacles_global omits it.")
