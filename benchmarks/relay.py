@@ -12,6 +12,7 @@ from vision_msgs.msg import Detection2DArray
 from vot_tracking.boxes import Detections
 from vot_tracking.messages.detections import detections_message
 from vot_tracking.ros.factory import FACTORY
+from vot_tracking.ros.spinning import keep_freed_memory
 
 BOXES = 3
 """As many as the live scene has on average."""
@@ -19,6 +20,7 @@ BOXES = 3
 
 def main() -> None:
     """The first argument says which of our nodes to stand in for."""
+    keep_freed_memory()  # As our nodes do, or the relay would flatter them.
     rclpy.init()
     node = rclpy.create_node(sys.argv[1])
     if sys.argv[1] == "detector_node":

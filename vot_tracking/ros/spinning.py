@@ -25,7 +25,7 @@ M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 def run_node(make: Callable[[], Any]) -> int:
     """Build and spin a node; return the exit status."""
     cv2.setNumThreads(1)
-    _keep_freed_memory()
+    keep_freed_memory()
     # ros2 launch follows the terminal's Ctrl-C with its own, which must not cut the exit short.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with stop_request() as stop:
@@ -51,7 +51,7 @@ def run_node(make: Callable[[], Any]) -> int:
     return 0
 
 
-def _keep_freed_memory() -> None:
+def keep_freed_memory() -> None:
     """Else glibc gives back each image's memory, and getting it anew takes longer than tracking."""
     with contextlib.suppress(OSError, AttributeError):
         glibc = ctypes.CDLL("libc.so.6")
