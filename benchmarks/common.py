@@ -4,6 +4,10 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import numpy as np
+
+from vot_tracking.arrays import Array
+
 ROOT = Path(__file__).resolve().parents[1]
 FIGURES = ROOT / "docs" / "images"
 
@@ -14,6 +18,11 @@ def data_folder() -> Path:
     if not folder.is_dir():
         raise SystemExit(f"no data in {folder}: set VOT_DATA, see docs/benchmarks.md")
     return folder
+
+
+def read_truth(folder: Path) -> Array:
+    """The rows of a recording's truth.csv, with its columns by name."""
+    return np.genfromtxt(folder / "truth.csv", delimiter=",", names=True, ndmin=1)
 
 
 def print_table(title: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:

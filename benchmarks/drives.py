@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from benchmarks.common import ROOT, data_folder, print_table
+from benchmarks.common import ROOT, data_folder, print_table, read_truth
 from vot_tracking.arrays import Array
 from vot_tracking.drawing.style import CHI2_95
 from vot_tracking.geometry.surroundings import DepthFrame
@@ -34,7 +34,7 @@ class Drive:
     def __init__(self, folder: Path) -> None:
         """`folder` holds the bag and truth.csv."""
         self.values = read_params_file(ROOT / "config" / "robot.yaml") | {"onnx.threads": 1}
-        self.truth = np.genfromtxt(folder / "truth.csv", delimiter=",", names=True, ndmin=1)
+        self.truth = read_truth(folder)
         self.source, detection = open_input(folder), Pipeline(self.values).detection
         detectors = dict.fromkeys(self.source.cameras, detection)
         self.frames = list(detected(self.source, detectors, Logbook()))

@@ -32,12 +32,17 @@ def params_file() -> str:
     return "\n".join(lines) + "\n"
 
 
-def _row(name: str, item: Declaration) -> str:
+def _values(item: Declaration) -> str:
     """The default shows that a value is text or a flag, so only ranges and choices are listed."""
-    values = item.allowed.removeprefix("a number from ").removeprefix("one of ")
-    values = "" if values in ("text", "true or false") else values
-    values = "a list" if isinstance(item.default, tuple) else values
-    return f"| `{name}` | `{_default(item)}` | {item.unit} | {values} | {item.help} |"
+    if isinstance(item.default, tuple):
+        return "a list"
+    if item.choices or item.limits:
+        return item.allowed.removeprefix("a number from ").removeprefix("one of ")
+    return ""
+
+
+def _row(name: str, item: Declaration) -> str:
+    return f"| `{name}` | `{_default(item)}` | {item.unit} | {_values(item)} | {item.help} |"
 
 
 def reference() -> str:
