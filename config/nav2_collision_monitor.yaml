@@ -3,6 +3,7 @@
 #
 #     observation_sources: ["scan", "tracked"]
 #
+# Append it also to the sources_names of each polygon that has any.
 # The list is not set here, since it would replace yours and so switch off your laser.
 collision_monitor:
   ros__parameters:

@@ -69,7 +69,8 @@ global_costmap:
           min_obstacle_height: -100.0
           max_obstacle_height: 100.0
           raytrace_max_range: 25.0
-      # Put this name into the global costmap's `filters`, so that plans go round a crowd.
+      # Put this name into the global costmap's `filters`, so that plans go round a crowd. Leave it
+      # out if a planner has allow_unknown false: the filter writes its costs over unknown cells.
       tracked_crowds:
         plugin: "nav2_costmap_2d::KeepoutFilter"
         enabled: true

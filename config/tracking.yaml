@@ -115,6 +115,8 @@
     class_sizes: ""
     # How long detections wait for a late transform, image or depth image. [s]
     transform_timeout: 0.1
+    # The frame of predicted_objects, wherever TF has it.
+    map_frame: "map"
     # Several cameras: namespaces, each with detections and camera_info.
     cameras: ""
     # Use the laser's scan, if any.
@@ -129,6 +131,8 @@
     detections.size: ""
     # How the image was fitted to that; letterbox centres it.
     detections.fit: "stretch"
+    # Regions whose boxes are dropped, such as the robot's own body: each as X1,Y1,X2,Y2, or as CAMERA=X1,Y1,X2,Y2 for one of several. [px]
+    detections.ignore: ""
     # The track to follow; 0 takes the nearest and keeps it until it is lost.
     target.id: 0
     # The class among which the nearest is chosen; empty for any.
@@ -159,8 +163,12 @@
     obstacles.clearing_time: 1.5
     # Publish speed_limit, where nav2_msgs is installed.
     obstacles.limit_speed: true
+    # The controller's maximum, of which speed_limit is a percentage; 0 takes the highest seen. [m/s]
+    obstacles.max_speed: 0.0
     # Above 0, the outputs in metres come at this rate, predicted to the present. [Hz]
     output_rate: 0.0
+    # As Nav2's controller server has it.
+    speed_limit_topic: "speed_limit"
 
 /**/overlay_node:
   ros__parameters:

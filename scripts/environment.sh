@@ -103,7 +103,7 @@ _vot_install_project() {
 _vot_expose_to_ros() {
     local index=$venv/share/ament_index/resource_index/packages
     mkdir -p "$venv"/{lib,share}/vot_tracking "$index" && touch "$index/vot_tracking" &&
-        ln -sf "$venv"/bin/{vot-tracking,{detector,tracker,overlay}_node} "$venv/lib/vot_tracking" &&
+        ln -sf "$venv"/bin/{vot-tracking,*_node} "$venv/lib/vot_tracking" &&
         cp -R "$root"/{launch,config} "$venv/share/vot_tracking"
 }
 

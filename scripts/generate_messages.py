@@ -34,6 +34,7 @@ MANIFEST = """\
   <license>Apache-2.0</license>
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
+  <depend>action_msgs</depend>
   <depend>geometry_msgs</depend>
   <depend>std_msgs</depend>
   <depend>unique_identifier_msgs</depend>
@@ -66,13 +67,14 @@ class GenerationError(Exception):
 
 
 def declared_packages() -> dict[str, dict[str, str]]:
-    """Return the ``.msg`` text of each message, by package and then by message name."""
+    """Return the text of each interface, by package and then by file name."""
     packages: dict[str, dict[str, str]] = {}
     declared = runpy.run_path(str(FIELDS_FILE))
-    optional = declared["OPTIONAL_FIELDS"] if "--optional" in sys.argv else {}
+    optional = declared["OPTIONAL_FIELDS"] | declared["ACTION_FIELDS"]
+    optional = optional if "--optional" in sys.argv else {}
     for type_name, fields in (declared["MESSAGE_FIELDS"] | optional).items():
-        package, _, name = type_name.split("/")
-        packages.setdefault(package, {})[name] = fields
+        package, kind, name = type_name.split("/")
+        packages.setdefault(package, {})[f"{kind}/{name}.{kind}"] = fields
     return packages
 
 
@@ -112,10 +114,10 @@ def forget_wheel_build_paths() -> None:
 
 def write_sources(source: Path, package: str, messages: dict[str, str]) -> None:
     """Write an interface package into the new folder `source`."""
-    (source / "msg").mkdir(parents=True)
     for name, fields in messages.items():
-        (source / "msg" / f"{name}.msg").write_text(fields)
-    files = " ".join(f"msg/{name}.msg" for name in messages)
+        (source / name).parent.mkdir(parents=True, exist_ok=True)
+        (source / name).write_text(fields)
+    files = " ".join(messages)
     (source / "package.xml").write_text(MANIFEST.format(package=package))
     (source / "CMakeLists.txt").write_text(CMAKE_LISTS.format(package=package, files=files))
 

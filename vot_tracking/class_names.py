@@ -28,6 +28,7 @@ _GROUPS = {
 }
 GROUPS = {group: frozenset(names.split()) for group, names in _GROUPS.items()}
 """What moves about on the ground."""
+USUAL_NAMES = frozenset(COCO).union(VOC, *GROUPS.values(), ["trailer"])
 
 
 def spelt_out(names: Sequence[str]) -> Sequence[str]:

@@ -46,6 +46,7 @@ class TrackerNodeParameters(StageParameters, ImageNodeParameters):
         unit="Hz",
         limits=(0, 100),
     )
+    speed_limit_topic: str = parameter("speed_limit", "As Nav2's controller server has it.")
 
 
 @dataclass(frozen=True)

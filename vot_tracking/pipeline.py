@@ -88,7 +88,9 @@ class Pipeline:
             values = {**values, "fixed_frame": pose.parent, "camera_frame": ""}
         self.detection = DetectionStage(select(DetectorNodeParameters, values), lazy=True)
         self._detectors = {"": self.detection}
-        self.tracking = TrackingStage(select(TrackerNodeParameters, values), [""])
+        self._parameters = select(TrackerNodeParameters, values)
+        # The cameras that `detections.ignore` may name are known only once the source is.
+        self.tracking = TrackingStage(self._parameters.updated({"detections.ignore": ()}), [""])
         self._logbook, self._metric = Logbook(), False
 
     def is_metric(self, source: Source) -> bool:
@@ -127,12 +129,14 @@ class Pipeline:
         if len(source.cameras) > 1:
             if self._calibration or self._pose:
                 raise InputError("--camera and --camera-pose fit one camera, not several")
-            self.tracking = TrackingStage(self.tracking.parameters, source.cameras)
+            self.tracking = TrackingStage(self._parameters, source.cameras)
             others = {
                 name: DetectionStage(self.detection.parameters, lazy=True)
                 for name in source.cameras[1:]
             }
             self._detectors = {source.cameras[0]: self.detection} | others
+        else:
+            self.tracking.configure(self._parameters)
         for name in (*source.cameras, *source.other_sensors):
             self.tracking.sequencer.expect(name)
         self._take(self.tracking.feed, filter(None, (self._calibration, self._pose)))

@@ -9,6 +9,7 @@ from test.conftest import ROOT
 from vot_tracking.cli.main import main
 from vot_tracking.io.params_file import read_params_file
 from vot_tracking.nav2.document import Document
+from vot_tracking.navigation.speed import CREEP
 
 OURS = """\
 # My robot.
@@ -39,6 +40,8 @@ global_costmap:
       plugins: ["walls",
                 "padding"]
       padding.plugin: "nav2_costmap_2d::InflationLayer"
+planner_server:
+  ros__parameters: {GridBased: {allow_unknown: true}}
 collision_monitor:
   ros__parameters:
     observation_sources: ["scan"]"""
@@ -122,7 +125,7 @@ def test_namespaces(join, text, options, topic):
 
 
 def test_on_humble_a_monitor_is_added_and_unknown_space_is_left_alone(join):
-    text, said = join(OURS.partition("collision_monitor")[0].replace("_plugins", "_plugin"))
+    text, said = join(OURS.partition("collision_monitor")[0].replace('s: ["progress"]', ": progress"))
     nodes = yaml.safe_load(text)
     monitor = section(nodes, "collision_monitor")
     assert (monitor["cmd_vel_in_topic"], monitor["observation_sources"]) == (
@@ -156,6 +159,61 @@ def test_a_global_layer_that_reads_obstacles_is_brought_up_to_date(join):
 def test_a_file_that_cannot_be_understood_is_refused_with_the_cause(join, text, cause, monkeypatch):
     monkeypatch.delenv("ROS_DISTRO", raising=False)
     assert cause in join(text)[1]
+
+
+def test_every_polygon_heeds_our_source(join):
+    polygons = "polygons: [Stop, Slow, Any]\n    Stop: {sources_names: [scan]}\n    Any: {}"
+    text = join(f"{OURS}\n    {polygons}\n    Slow.sources_names: [scan]")[0]
+    monitor = section(yaml.safe_load(text), "collision_monitor")
+    assert monitor["Stop"]["sources_names"] == monitor["Slow.sources_names"] == ["scan", "tracked"]
+    assert monitor["Any"] == {}
+
+
+def with_controller(lines):
+    return OURS.replace("    failure_tol", f"    {lines}\n    failure_tol")
+
+
+@pytest.mark.parametrize(
+    ("lines", "speed"),
+    [
+        ("FollowPath: {vx_max: 2.0}", 2.0),
+        ("FollowPath.max_vel_x: 26e-2", 0.26),
+        ("FollowPath: {plugin: 'nav2_mppi_controller::MPPIController'}", 0.5),
+        ("controller_plugins: [A, B]\n    A: {desired_linear_vel: 0.4}\n    B: {vx_max: 1}", 1.0),
+        ("FollowPath: {vx_max: 2.0, vx_max: 0.7}\t# ROS takes the last", 0.7),
+        ("FollowPath: {vx_max: 2.0}\n    FollowPath: {vx_min: -1.0}", 2.0),
+    ],
+)
+def test_the_tracker_gets_the_controllers_maximum_and_topic(join, tmp_path, lines, speed):
+    join(with_controller(f"speed_limit_topic: slow_down\n    {lines}"))
+    values = read_params_file(tmp_path / "out.yaml")
+    assert (values["obstacles.max_speed"], values["speed_limit_topic"]) == (speed, "slow_down")
+
+
+def test_of_a_key_that_is_given_twice_the_one_that_counts_is_raised(join):
+    text = join(with_controller("failure_tolerance: 9.0"))[0]
+    assert section(yaml.safe_load(text), "controller_server")["failure_tolerance"] == 5.0
+
+
+def test_a_robot_that_creeps_passes_the_progress_checker(join):
+    checker = "progress: {required_movement_radius: 0.5, movement_time_allowance: 10.0}"
+    joined = section(yaml.safe_load(join(with_controller(checker))[0]), "controller_server")
+    assert joined["progress"]["movement_time_allowance"] * CREEP >= 2 * 0.5
+
+
+def test_the_crowds_filter_stays_off_where_it_would_open_unknown_space(join):
+    def costmap(text):
+        forbidding = text.replace("allow_unknown: true", "allow_unknown: false")
+        return section(yaml.safe_load(join(forbidding)[0]), "global_costmap")
+
+    assert "filters" not in costmap(OURS)
+    assert costmap(join(OURS)[0])["tracked_crowds"]["enabled"] is False
+
+
+def test_a_file_that_is_joined_in_place_keeps_its_original(tmp_path):
+    (path := tmp_path / "nav2.yaml").write_text(OURS)
+    assert main(["nav2", str(path), "-o", str(path)]) == 0
+    assert (tmp_path / "nav2.yaml.1").read_text() == OURS
 
 
 NAMES = st.text("abc", min_size=1, max_size=3)

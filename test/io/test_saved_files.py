@@ -62,7 +62,10 @@ def test_a_detection_file_gives_the_clean_ones_result(tmp_path, form):
         (ROWS.replace("101", "1O1"), "line 2: column 3 is '1O1'"),
         (ROWS.replace("\n3,", "\n0,"), "line 3: the frame is 0"),
         (ROWS.replace("\n3,", "\n2.5,"), "line 3: the frame is 2.5"),
-        ("frame,x1,y1,x2,y2,score\n1,5,5,9,9,1\n", "the header has 'x2'"),
+        ("bild,x1,y1,x2,y2,score\n1,5,5,9,9,1\n", "the header has 'x2'"),
+        ("frame,id,left,top,w,h,area\n1,1,5,5,9,9,81\n", "column 7 is 'area'"),
+        ("frame,left,top,w,h,score\n1,5,5,9,9,0,5\n", "line 2: 7 columns, but the header has 6"),
+        ("frame,left,top,w,h,score\n1,5,,9,9,1\n", "line 2: top is ''"),
         ("", "no rows of numbers"),
     ],
 )
@@ -106,11 +109,7 @@ def test_yaml_files_give_the_clean_ones_result(tmp_path, save):
             PARAMS.replace("min_area", "minarea"),
             "did you mean 'background.min_area'",
         ),
-        (
-            read_params_file,
-            PARAMS + "    max_coast_time: 6\n",
-            "line 6: not valid YAML: max_coast_time is given twice",
-        ),
+        (read_pose_file, POSE + "translation: [0, 0, 1]\n", "translation is given twice"),
         (read_params_file, "filter: kf\n", "no ros__parameters"),
         (read_calibration_file, CAMERA.replace("320, ", ""), "camera_matrix must hold 9"),
         (read_calibration_file, CAMERA.replace("5e2", "0"), "uncalibrated"),
@@ -173,5 +172,31 @@ def test_a_row_of_units_is_passed_over_and_does_not_hide_the_header(tmp_path):
     path = tmp_path / "table.csv"
     path.write_text("frame,id,cx,cy,w,h\n-,-,px,px,px,px\n1,1,20,30,20,40\n")
     assert read_columns(path, ["frame", "cx"])[0]["cx"].tolist() == [20]
-    with pytest.raises(InputError, match="the header has 'cx' in column 3"):
-        read_mot(path)
+    assert read_mot(path).boxes.tolist() == [[10, 10, 30, 50]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "frame,id,left,top,w,h,class,score\n2,-1,11,21,30,40,traffic light,0.5\n",
+        "frame,x,y,width,height,confidence,label\n2,11,21,30,40,0.5,traffic light\n",
+        "Run 3\nClass;Score;X1 (px);Y1;X2;Y2;Frame\ntraffic light;0,5;10;20;40;60;2\n",
+        "time,frame_id,cx,cy,w,h,conf,name\n2027-01-02 10:00,2,25,40,30,40,0.5,traffic light\n",
+    ],
+)
+def test_detections_under_a_header_are_read_by_column_name(tmp_path, text):
+    (tmp_path / "det.csv").write_text(text)
+    table = read_mot(tmp_path / "det.csv")
+    assert (table.frames.tolist(), table.boxes.tolist()) == ([2], [[10, 20, 40, 60]])
+    assert (table.scores.tolist(), table.classes.tolist()) == ([0.5], ["traffic light"])
+
+
+def test_labels_under_a_header_keep_their_class_and_visibility(tmp_path):
+    (tmp_path / "gt.txt").write_text("frame id left top w h flag kind seen\n1 4 5 5 9 9 1 7 0.5\n")
+    assert read_mot(tmp_path / "gt.txt").extras.tolist() == [[7, 0.5]]
+
+
+def test_a_parameter_that_is_given_twice_has_the_value_that_ros_takes(tmp_path):
+    (tmp_path / "params.yaml").write_text(PARAMS + "/**:\n  ros__parameters: {max_coast_time: 6}")
+    values = read_params_file(tmp_path / "params.yaml")
+    assert values == {"max_coast_time": 6, "background.min_area": 100}

@@ -8,6 +8,7 @@ import pytest
 from test import bags
 from test.robot import Robot, make_stage, person, step
 from vot_tracking import InputError, MetricTracker
+from vot_tracking.geometry.transforms import Transform
 from vot_tracking.messages.factory import make_header, seconds
 from vot_tracking.messages.topics import TopicBuilder
 
@@ -87,6 +88,31 @@ def test_a_fast_robot_slows_beside_someone_who_stands():
     found = published(2.8, lambda t: [person(5, 1)], lambda t: Robot(x=1.5 * t))
     assert last(found["speed_limit"]).percentage
     assert 40 <= last(found["speed_limit"]).speed_limit <= 80
+
+
+def test_the_limit_is_a_share_of_the_controllers_maximum_and_not_of_the_recent_speed():
+    def allowed(maximum):
+        settings = {"obstacles.max_speed": maximum}
+        found = published(2.8, lambda t: [person(2.9, 1)], lambda t: Robot(x=0.5 * t), **settings)
+        return maximum * last(found["speed_limit"]).speed_limit / 100
+
+    assert 0.5 < allowed(2.0) < 1.5
+    assert allowed(4.0) == pytest.approx(allowed(2.0))
+    assert allowed(0.5) == 0
+
+
+def test_predicted_objects_are_in_the_map_even_if_the_localiser_is_late():
+    stage = make_stage(Robot())
+    stage.transforms.add(Transform("map", "odom", (16, 12, 0), (0, 0, 0.5**0.5, 0.5**0.5), 0.0))
+    for time in np.arange(30) / 10:
+        result = step(stage, Robot(), Robot().detect([person(5, time - 2.9)]), time)
+    builder = TopicBuilder(bags.FACTORY, stage.parameters.obstacles)
+    header = make_header(bags.FACTORY, time, "optical")
+    ((_, message),) = builder.messages(result, [header], 1, "predicted_objects".__eq__)
+    path = message.objects[0].kinematics.predicted_paths[0].path
+    assert message.header.frame_id == "map"
+    assert (path[0].position.x, path[0].position.y) == pytest.approx((16, 17), abs=0.2)
+    assert (path[2].position.x, path[2].position.y) == pytest.approx((15, 17), abs=0.3)
 
 
 def test_the_planner_gets_who_stands_and_the_lane_of_who_comes_but_no_one_who_crosses():

@@ -20,6 +20,7 @@ from vot_tracking.pipeline import select
 from vot_tracking.watch.findings import Finding, Level, faults
 
 LABELS = {Level.OK: "ok", Level.UNCHECKED: "not checked", Level.WARN: "WARN", Level.ERROR: "ERROR"}
+LISTENING_TIME = 15.0
 
 
 def _duration(text: str) -> float:
@@ -36,9 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seconds",
         type=_duration,
-        default=15.0,
         metavar="S",
-        help="how long to listen to the running robot (default: %(default)g)",
+        help=f"how long to listen to the running robot (default: {LISTENING_TIME:g})",
     )
     parser.add_argument(
         "--topic",
@@ -74,6 +74,8 @@ def _of_bag(options: argparse.Namespace, values: dict[str, Any]) -> list[Finding
         raise InputError(
             f"{options.bag} {'is no bag' if options.bag.exists() else 'does not exist'}"
         )
+    if options.seconds:
+        raise InputError("--seconds is for the running robot; a bag is checked whole")
     topics = options.topic or camera_topics(values)
     return examine(open_bag(options.bag), topics, wishes(options, values), values)
 
@@ -84,10 +86,11 @@ def _of_robot(options: argparse.Namespace, values: dict[str, Any]) -> list[Findi
     from vot_tracking.ros.recorder import Recorder
 
     topics, wanted = options.topic or camera_topics(values), wishes(options, values)
+    seconds = options.seconds or LISTENING_TIME
     with stop_request() as stop, closing(Recorder(stop.is_set)) as recorder:
         recorder.survey(KINDS)
         chosen = choose(recorder, topics, wanted).topics
         advice = "drive and turn the robot, and have someone walk in its view"
-        print(f"Listening for {options.seconds:g} s: {advice}.", file=sys.stderr, flush=True)
-        recorder.record(chosen, options.seconds)
+        print(f"Listening for {seconds:g} s: {advice}.", file=sys.stderr, flush=True)
+        recorder.record(chosen, seconds)
     return examine(recorder, topics, wanted, values, recorder.arrivals)

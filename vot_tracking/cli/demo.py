@@ -11,16 +11,23 @@ from typing import Any
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.cli.options import add_pipeline_options, parameter_values, print_warnings
+from vot_tracking.cli.options import (
+    add_pipeline_options,
+    option_files,
+    parameter_values,
+    print_warnings,
+    wishes,
+)
 from vot_tracking.drawing.picture import Picture
-from vot_tracking.errors import OutputError
+from vot_tracking.errors import InputError, OutputError
 from vot_tracking.evaluation.scene import DemoScene
 from vot_tracking.interruption import INTERRUPTED, stop_request
-from vot_tracking.io.inputs import open_input
+from vot_tracking.io.inputs import input_files, open_input
 from vot_tracking.io.outputs import check_outputs, replacing
+from vot_tracking.io.sequences import MotSource
 from vot_tracking.io.source import Source, Wishes
 from vot_tracking.io.writers import VideoFile
-from vot_tracking.node_parameters import OverlayNodeParameters
+from vot_tracking.node_parameters import NODES, OverlayNodeParameters
 from vot_tracking.pipeline import Pipeline, select
 from vot_tracking.tracking.tracks import Tracks
 
@@ -55,12 +62,10 @@ def run(options: argparse.Namespace) -> int:
     values = parameter_values(options)
     if options.output.suffix.lower() != ".mp4":
         raise OutputError(f"{options.output}: the demo writes .mp4; 'track' has the other formats")
-    check_outputs([options.output], inputs=[options.video] if options.video else [])
-    source = (
-        open_input(options.video, fps=options.fps, wishes=Wishes(needs_images=True))
-        if options.video
-        else DemoScene(metric=True)
-    )
+    if options.video:
+        inputs = [*input_files(options.video), *option_files(options, values)]
+        check_outputs([options.output], inputs=inputs)
+    source = _open(options, values)
     values = {"view_from_above": source.has_calibration and source.has_transforms, **values}
     playback = _choose_playback(source, values, use_ros=not options.no_ros)
     next_report, frames, blind_frames, ids = -math.inf, 0, 0, set[int]()
@@ -89,14 +94,27 @@ def run(options: argparse.Namespace) -> int:
     return INTERRUPTED if stop.is_set() else 0
 
 
+def _open(options: argparse.Namespace, values: dict[str, Any]) -> Source:
+    if not options.video:
+        if options.detections or options.fps:
+            raise InputError("--detections and --fps need a VIDEO")
+        return DemoScene(metric=True)
+    wanted = (
+        wishes(options, values, draws=True) if options.detections else Wishes(needs_images=True)
+    )
+    return open_input(options.video, fps=options.fps, detections=options.detections, wishes=wanted)
+
+
 def _choose_playback(source: Source, values: dict[str, Any], *, use_ros: bool) -> Playback:
     pipeline = Pipeline(values)  # Also under ROS, so that bad parameters fail here in one line.
     missing = [name for name in ("rclpy", "vision_msgs") if not importlib.util.find_spec(name)]
+    has_detections = isinstance(source, MotSource)
     if use_ros and not missing:
         from vot_tracking.ros.playback import play_through_nodes
 
-        print("Running detector_node, tracker_node and overlay_node as separate processes.")
-        return play_through_nodes(source, values)
+        nodes = [name for name in NODES if name != "detector_node" or not has_detections]
+        print(f"Running {', '.join(nodes)} as separate processes.")
+        return play_through_nodes(source, values, nodes)
     reason = f"ROS 2 is not available (no {missing[0]}). " if use_ros else ""
     print(f"{reason}Running the same pipeline in one process.")
     picture = Picture(select(OverlayNodeParameters, values), pipeline.tracking.parameters.obstacles)

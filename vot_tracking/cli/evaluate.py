@@ -8,21 +8,21 @@ from tqdm import tqdm
 
 from vot_tracking.cli.options import (
     add_pipeline_options,
+    option_files,
     parameter_values,
     print_warnings,
     wishes,
 )
-from vot_tracking.errors import InputError, OutputError, ParameterError
+from vot_tracking.errors import InputError, ParameterError
 from vot_tracking.evaluation.comparison import LEGEND, format_table, score_run
 from vot_tracking.evaluation.matching import counted_labels
 from vot_tracking.evaluation.report import prepare_report, write_report
 from vot_tracking.evaluation.runs import Run, run_filters
 from vot_tracking.evaluation.scoring import require_trackeval
 from vot_tracking.filters.registry import FILTERS
-from vot_tracking.io.inputs import TABLE_SUFFIXES, open_input
+from vot_tracking.io.inputs import TABLE_SUFFIXES, input_files, open_input
 from vot_tracking.io.mot import read_sequence_info
 from vot_tracking.io.results import find_labels, holds_results, read_labels, read_results
-from vot_tracking.io.video import ImageFolderSource
 from vot_tracking.node_parameters import TrackerNodeParameters
 from vot_tracking.pipeline import select
 
@@ -80,7 +80,8 @@ def run(options: argparse.Namespace) -> int:
         )
     require_trackeval()
     if options.report:
-        prepare_report(options.report)
+        inputs = [*files, labels_path, *option_files(options, parameter_values(options))]
+        prepare_report(options.report, inputs + (input_files(tracked) if tracked else []))
     notes.append(f"labels: {labels_path}")
 
     names = [path.name for path in files]
@@ -162,9 +163,6 @@ def _track(options: argparse.Namespace, notes: list[str]) -> list[Run]:
     )
     if source.other_sensors:
         raise InputError(f"{source.other_sensors[0]} has no boxes in pixels to score")
-    inside = options.report and options.report.resolve() == options.input.resolve()
-    if inside and isinstance(source, ImageFolderSource):
-        raise OutputError(f"--report {options.report}: the plots would join the input's images")
     with tqdm(total=source.length, unit=" frames", leave=False, disable=None) as progress:
         runs = run_filters(source, values, list(dict.fromkeys(filters)), progress.update)
     notes += source.notes

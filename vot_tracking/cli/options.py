@@ -12,6 +12,19 @@ from vot_tracking.filters.registry import FILTERS
 from vot_tracking.io.params_file import parse_option, read_params_file
 from vot_tracking.io.source import Wishes
 
+LIVE_ONLY = (
+    "autostart",
+    "image_transport",
+    "map_frame",
+    "max_queue_delay",
+    "obstacles.limit_speed",
+    "obstacles.max_speed",
+    "output_rate",
+    "speed_limit_topic",
+)
+"""Parameters that no command uses. A parameter file may hold them, since the nodes read it too."""
+FILE_PARAMETERS = ("background.mask", "onnx.model", "reid_model")
+
 
 def frame_rate(text: str) -> float:
     """The value of ``--fps``."""
@@ -66,9 +79,16 @@ def add_parameter_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def given_by_name(options: argparse.Namespace) -> dict[str, Any]:
+    """Return the checked parameters of the ``-p`` options."""
+    return dict(parse_option(option) for option in options.param)
+
+
 def parameter_values(options: argparse.Namespace) -> dict[str, Any]:
     """The checked parameters: flags win over ``-p``, which wins over the file."""
     values = read_params_file(options.params) if options.params else {}
+    if live_only := [name for name in given_by_name(options) if name in LIVE_ONLY]:
+        raise ParameterError(f"{live_only[0]} acts only in a node that you launch; leave it out")
     detector = options.detector or ("mean_shift" if options.target else None)
     if options.target and str(detector).lower() != "mean_shift":
         raise ParameterError(f"--target needs the mean_shift detector, not {detector}")
@@ -80,6 +100,12 @@ def parameter_values(options: argparse.Namespace) -> dict[str, Any]:
     return values
 
 
+def option_files(options: argparse.Namespace, values: dict[str, Any]) -> list[Path]:
+    """Return the files that the shared options and the parameters name."""
+    names = (options.detections, options.params, *map(values.get, FILE_PARAMETERS))
+    return [Path(name).expanduser() for name in names if name]
+
+
 def print_warnings(warnings: Iterable[str]) -> None:
     """One line each, on standard error."""
     for warning in warnings:
@@ -88,7 +114,7 @@ def print_warnings(warnings: Iterable[str]) -> None:
 
 def wishes(options: argparse.Namespace, values: dict[str, Any], *, draws: bool = False) -> Wishes:
     """Only the command line asks for a detector. A params file does not: it serves any input."""
-    named = any(parse_option(option)[0] == "detector" for option in options.param)
+    named = "detector" in given_by_name(options)
     return Wishes(
         needs_images=bool(options.detector or options.target or named),
         images=draws or values.get("use_image", True),

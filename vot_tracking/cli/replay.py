@@ -78,11 +78,13 @@ def _open_frames(
 ) -> tuple[dict[str, str], "Iterator[Event]"]:
     from vot_tracking.ros.replay import frame_events
 
+    if len(options.topic) > 1:
+        raise InputError(f"{options.input} is no bag, so it goes out on one --topic")
     source = open_input(options.input, fps=options.fps, wishes=Wishes(images=False))
     warnings += source.warnings
     source.warnings, source.stopped = warnings, stopped
     boxes = isinstance(source, MotSource)
-    topic = options.topic[-1] if options.topic else ("detections" if boxes else "image")
+    topic = options.topic[0] if options.topic else ("detections" if boxes else "image")
     kind = "vision_msgs/msg/Detection2DArray" if boxes else "sensor_msgs/msg/Image"
     return {topic: kind}, frame_events(source, topic)
 
@@ -90,6 +92,8 @@ def _open_frames(
 def _open_bag(
     options: argparse.Namespace, warnings: list[str]
 ) -> tuple[dict[str, str], "Iterator[Event]"]:
+    if options.fps:
+        raise InputError(f"--fps does not apply to {options.input}: a bag has its own stamps")
     bag = open_bag(options.input)
     from vot_tracking.io.bags.codec import as_cdr
     from vot_tracking.ros.replay import Event

@@ -12,20 +12,22 @@ from tqdm import tqdm
 from vot_tracking.cli.options import (
     add_pipeline_options,
     camera_topics,
+    given_by_name,
+    option_files,
     parameter_values,
     print_warnings,
     wishes,
 )
-from vot_tracking.errors import InputError
+from vot_tracking.cli.unused import unused_parameters
+from vot_tracking.errors import InputError, ParameterError
 from vot_tracking.interruption import INTERRUPTED, stop_request
 from vot_tracking.io.bags.files import is_bag
 from vot_tracking.io.calibration import read_calibration_file, read_pose_file
-from vot_tracking.io.inputs import open_input
+from vot_tracking.io.inputs import input_files, open_input
 from vot_tracking.io.outputs import check_outputs, open_outputs
 from vot_tracking.io.sequences import MotSource
 from vot_tracking.io.source import Source
 from vot_tracking.io.streams import Stream, file_or_stream
-from vot_tracking.io.video import list_videos
 from vot_tracking.io.writers import Writer, WriterOptions
 from vot_tracking.messages.columns import table
 from vot_tracking.node_parameters import OverlayNodeParameters
@@ -70,9 +72,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     """Track the input, write the outputs and print a summary."""
     values = parameter_values(options)
-    check_outputs(
-        options.output, inputs=[*_input_files(options.input), *filter(None, [options.detections])]
-    )
+    calibration_files = filter(None, (options.camera, options.camera_pose))
+    inputs = [*input_files(options.input), *option_files(options, values), *calibration_files]
+    check_outputs(options.output, inputs=inputs)
+    if options.camera_pose and given_by_name(options).keys() & {"fixed_frame", "camera_frame"}:
+        raise ParameterError("--camera-pose names the frames, so -p cannot set them too")
     pipeline = Pipeline(
         values,
         calibration=options.camera and read_calibration_file(options.camera),
@@ -108,6 +112,7 @@ def run(options: argparse.Namespace) -> int:
         warnings.append("interrupted; the outputs hold the frames so far")
     if not tracks and not warnings:
         warnings.append(f"no tracks: nothing was detected for long enough in {frames} frame(s)")
+    warnings += unused_parameters(options, pipeline, source)
     print_warnings(warnings)
     speed = frames / (time.perf_counter() - started)
     print(*source.notes, f"{frames} frames, {tracks} tracks, {speed:.0f} frames/s", sep="\n")
@@ -127,18 +132,6 @@ def _camera_topics(source: Path | Stream, values: dict[str, Any]) -> list[str]:
     """Only a bag has topics."""
     recorded = isinstance(source, Path) and source.exists() and is_bag(source)
     return camera_topics(values) if recorded else []
-
-
-def _input_files(source: Path | Stream) -> list[Path]:
-    """What no output may replace."""
-    if isinstance(source, Stream):
-        return []
-    if not source.is_dir():
-        return [source]
-    videos = list_videos(source)
-    # A lone video beside detections is read as their images.
-    parts = source.iterdir() if is_bag(source) else videos * (len(videos) == 1)
-    return [source, source / "det" / "det.txt", *parts]
 
 
 def _track(

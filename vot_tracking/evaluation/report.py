@@ -8,7 +8,8 @@ from vot_tracking.errors import OutputError
 from vot_tracking.evaluation import plots
 from vot_tracking.evaluation.comparison import LEGEND, ScoredRun, as_markdown, format_table
 from vot_tracking.io.mot import MotTable
-from vot_tracking.io.outputs import replacing
+from vot_tracking.io.outputs import protect_inputs, replacing
+from vot_tracking.io.video import IMAGE_SUFFIXES
 
 SECTIONS = {
     "trajectories.png": (
@@ -37,9 +38,13 @@ SECTIONS = {
 }
 
 
-def prepare_report(folder: Path) -> None:
-    """Fail now, not after the tracking, if no report can be written."""
+def prepare_report(folder: Path, inputs: Sequence[Path]) -> None:
+    """Fail now, not after the tracking, if no report can be written or it would damage `inputs`."""
     plots.figure_class()
+    image_folders = {path.parent for path in inputs if path.suffix.lower() in IMAGE_SUFFIXES}
+    if folder.resolve() in {path.resolve() for path in image_folders}:
+        raise OutputError(f"--report {folder}: the plots would join the input's images")
+    protect_inputs([folder / name for name in ("report.md", *SECTIONS)], inputs)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -29,6 +29,8 @@ DEPTH_TOLERANCE = 0.05
 KEPT_DEPTHS = 30
 SAME_PLACE = 0.005
 """Physical: metres within which two lenses cannot lie."""
+STEEPEST_UP = 0.75
+"""Assumed: the sine of the elevation from which even a wide lens sees nothing on the ground."""
 BASE_FRAME = "base_link"
 """Where a robot is that has no `ground_frame`."""
 BLIND_HOLD = 0.25
@@ -108,8 +110,8 @@ class Surroundings:
         """Start with nothing known but the `transforms`, which other sensors may share."""
         self.transforms = transforms
         self.calibration: Calibration | None = None
-        self.optical, self.guessed = "", False
-        """The latest view's frame, and whether that was taken for a body frame."""
+        self.optical, self.doubtful, self.guessed = "", False, False
+        """The latest view's frame, whether that looks like a body frame, and was taken for one."""
         self._depth_calibration: Calibration | None = None
         self._depth_camera: Camera | None = None
         self.lift: float | None = None
@@ -155,7 +157,8 @@ class Surroundings:
         fixed = parameters.fixed_frame
         optical = self.optical = parameters.camera_frame or self.calibration.frame_id or frame_id
         pose = self.transforms.lookup(fixed, optical, stamp)
-        inner, self.guessed = optical_in(optical, pose, self.transforms)
+        inner, self.doubtful = optical_in(optical, pose, self.transforms)
+        self.guessed = self.doubtful and inner is not IDENTITY
         pose = pose @ inner @ Pose(translation=camera.centre)
         ground, height = ground_below(pose.translation, self.transforms, stamp, parameters)
         self.lift = height - (parameters.camera_height or height)
@@ -164,9 +167,9 @@ class Surroundings:
             raise UnavailableError(
                 f"{optical!r} is not above the ground (z = 0); set camera_height or ground_frame"
             )
-        if not -0.999 < pose.rotation[:, 2] @ ground.up < 0.75:
+        if pose.rotation[:, 2] @ ground.up >= STEEPEST_UP:
             raise UnavailableError(
-                f"{optical!r} looks up, or straight down; is it an optical frame, with z forward? "
+                f"{optical!r} looks up; is it an optical frame, with z forward? "
                 "If not, name that in camera_frame"
             )
         mobile = not self.transforms.is_rigid(fixed, optical)

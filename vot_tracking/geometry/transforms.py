@@ -204,14 +204,26 @@ class TransformTree:
         link = self._links[chain[chain.index(fixed) - 1]] if fixed in chain[1:] else None
         return (link.stamps, link.samples) if link and not link.static else None
 
-    def lookup(self, target: str, source: str, stamp: float) -> Pose:
-        """The pose of `source` in `target`, or an `UnavailableError` that names what is missing."""
+    def lookup(self, target: str, source: str, stamp: float, *, hold: bool = False) -> Pose:
+        """The pose of `source` in `target`, or an `UnavailableError` that names what is missing.
+
+        With `hold`, a transform keeps its first or last sample beyond its history. That suits a
+        localiser's, which changes slowly and may come late.
+        """
+
+        def pose_in_parent(frame: str) -> Pose:
+            link = self._links[frame]
+            held = hold and link.stamps
+            return link.at(
+                min(max(stamp, link.stamps[0]), link.stamps[-1]) if held else stamp, frame
+            )
+
         up, down = self._path(source, target)
         pose = IDENTITY
         for frame in up:
-            pose = self._links[frame].at(stamp, frame) @ pose
+            pose = pose_in_parent(frame) @ pose
         for frame in reversed(down):
-            pose = self._links[frame].at(stamp, frame).inverse() @ pose
+            pose = pose_in_parent(frame).inverse() @ pose
         return pose
 
     def _path(self, source: str, target: str) -> tuple[list[str], list[str]]:

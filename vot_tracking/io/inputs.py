@@ -48,6 +48,23 @@ def open_input(
     return _open_files(path, fps, detections, wishes, table=table)
 
 
+def input_files(source: Path | Stream) -> list[Path]:
+    """Return the files and folders that `open_input` may read for `source`."""
+    if isinstance(source, Stream):
+        address = str(source.address)
+        return [Path(address[len("file://") :])] if address.lower().startswith("file://") else []
+    if source.name == "metadata.yaml":
+        source = source.parent
+    if not source.is_dir():
+        return [source]
+    if is_bag(source):
+        return [source, *filter(is_bag, source.iterdir())]
+    videos = list_videos(source)
+    lone_video = videos if len(videos) == 1 else []
+    images = list_images(read_sequence_info(source).images or source)
+    return [source, source / "det" / "det.txt", *lone_video, *images]
+
+
 def _open_files(
     path: Path, fps: float | None, detections: Path | None, wishes: Wishes, *, table: bool
 ) -> Source:

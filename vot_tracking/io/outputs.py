@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from vot_tracking.errors import OutputError
-from vot_tracking.io.bags.files import require_bags
+from vot_tracking.io.bags.files import is_bag, require_bags
 from vot_tracking.io.writers import (
     AnnotatedVideoWriter,
     CsvWriter,
@@ -34,14 +34,28 @@ WRITERS: dict[str, Callable[[Path, WriterOptions], Writer]] = {
 
 
 def check_outputs(paths: Sequence[Path], *, inputs: Sequence[Path]) -> None:
-    """Refuse unknown formats, and outputs that would replace an input or each other."""
-    taken = {path.resolve() for path in inputs}
+    """Refuse unknown formats, and outputs that would damage an input or replace each other."""
     for path in paths:
         if path.suffix.lower() not in WRITERS:
             raise OutputError(f"{path}: the extension must be one of {', '.join(WRITERS)}")
-        if path.resolve() in taken:
+    protect_inputs(paths, inputs)
+
+
+def protect_inputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
+    """Raise `OutputError` if an output is an input, another output, or a new part of a bag."""
+    for index, path in enumerate(outputs):
+        if any(_is_same(path, other) for other in (*inputs, *outputs[:index])):
             raise OutputError(f"{path} is also an input or another output")
-        taken.add(path.resolve())
+        folder = path.absolute().parent
+        in_input = any(_is_same(folder, other) for other in inputs)
+        if in_input and path.suffix.lower() == ".mcap" and is_bag(folder):
+            raise OutputError(f"{path} would become a part of the bag that is read")
+
+
+def _is_same(first: Path, second: Path) -> bool:
+    if first.exists() and second.exists():
+        return first.samefile(second)
+    return first.resolve() == second.resolve()
 
 
 @contextmanager

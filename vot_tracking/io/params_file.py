@@ -8,6 +8,7 @@ import yaml
 
 from vot_tracking.errors import ParameterError
 from vot_tracking.io.text import read_yaml
+from vot_tracking.nav2.document import RosLoader
 from vot_tracking.node_parameters import KNOWN_NAMES, NODES, NodeParameters, belongs_to_ros
 from vot_tracking.parameters import describe_unknown
 
@@ -22,7 +23,9 @@ def read_params_file(path: Path) -> dict[str, Any]:
     Sections of other nodes are passed over. A node's own section wins over ``/**``.
     """
     sections = {
-        node: values for node, values in _sections(read_yaml(path)) if _is_ours(node, values)
+        node: values
+        for node, values in _sections(read_yaml(path, RosLoader))
+        if _is_ours(node, values)
     }
     if not sections:
         raise ParameterError(f"{path}: no ros__parameters section for /**, {', '.join(NODES)}")

@@ -97,7 +97,7 @@ def holds_results(path: Path) -> bool | None:
 
 
 def _is_states(path: Path) -> bool:
-    return has_columns(path, ("cx", "cy"))
+    return has_columns(path, ("cx", "cy", "id"))
 
 
 def _read_states(path: Path) -> tuple[Array, Array, Array, Array, list[str]]:

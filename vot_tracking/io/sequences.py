@@ -51,7 +51,8 @@ class MotSource(Source):
 
     def _detections(self, number: int) -> Detections:
         rows = self._table.rows(number)
-        return Detections(self._table.boxes[rows], self._table.scores[rows])
+        classes = None if self._table.classes is None else self._table.classes[rows]
+        return Detections(self._table.boxes[rows], self._table.scores[rows], classes)
 
     def _without_images(self, last: Frame, end: int) -> Iterator[Frame]:
         """The frames after `last` up to `end`. Of a long run of empty ones, only the first come."""

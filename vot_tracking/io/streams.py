@@ -29,6 +29,18 @@ SLEW = 0.001
 """Assumed: the share by which a camera's clock may be sped up or slowed to follow ours."""
 
 
+def public_address(address: str) -> str:
+    """Return a URL's scheme, host and port. Cameras take their password in any other part."""
+    scheme, separator, rest = address.partition("://")
+    if not separator or scheme.lower() == "file":
+        return address
+    # An @ after the first slash may end a password that holds a slash, so no host is certain.
+    host = re.fullmatch(
+        r"([^/?#]*@)?(?P<host>[\w.-]+|\[[\w:]+\])(?P<port>:\d+)?([/?#][^@]*)?", rest
+    )
+    return f"{scheme}://{host['host']}{host['port'] or ''}" if host else f"{scheme}://..."
+
+
 @dataclass(frozen=True)
 class Stream:
     """A camera's number or device, or a URL."""
@@ -39,7 +51,7 @@ class Stream:
         """Without a password."""
         if isinstance(self.address, int):
             return f"camera {self.address}"
-        return re.sub(r"(?<=://)[^/]*@", "", self.address)
+        return public_address(self.address)
 
     def open(self) -> cv2.VideoCapture:
         """A capture, which may have failed to open."""

@@ -6,8 +6,9 @@ Columns are found by place or by name. Both ways split lines and read numbers al
 import csv
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def read_table(path: Path, *, min_columns: int, max_columns: int) -> tuple[Array
             raise InputError(f"{path}, line {line}: {len(cells)} columns, {expected}")
     _check_widths(path, rows, open_ended)
     names = [f"column {place + 1}" for place in range(max_columns)]
-    return _numbers(path, rows, names, blank=""), np.array(list(rows)), heading
+    return to_numbers(path, rows, names, blank=""), np.array(list(rows)), heading
 
 
 def _check_widths(path: Path, rows: Mapping[int, list[str]], open_ended: Collection[int]) -> None:
@@ -67,52 +68,65 @@ def _check_widths(path: Path, rows: Mapping[int, list[str]], open_ended: Collect
         )
 
 
+class Header(NamedTuple):
+    """A table's row of column names."""
+
+    line: int
+    """From 1."""
+    separator: str
+    names: list[str]
+
+
+def find_header(path: Path, accepts: Callable[[list[str]], bool]) -> Header | None:
+    """Return the first of the top lines whose column names `accepts` takes for a header."""
+    for line, text in enumerate(read_text(path).split("\n")[:_HEADER_WITHIN], start=1):
+        for separator in f",;\t|{_SPACES}":
+            names = _names(_cells(text.lstrip("# "), separator))
+            if accepts(names):
+                return Header(line, separator, names)
+    return None
+
+
 def has_columns(path: Path, names: Collection[str]) -> bool:
     """Whether the file has a header with all these names."""
-    return _find_header(read_text(path).split("\n"), names) is not None
+    return find_header(path, set(names).issubset) is not None
 
 
 def read_columns(
     path: Path, required: Sequence[str], optional: Sequence[str] = ()
 ) -> tuple[dict[str, Array], Array]:
-    """The named columns, with NaN for an empty cell, and each row's line number.
-
-    A row of units below the header is passed over.
-    """
-    text = read_text(path).split("\n")
-    found = _find_header(text, required[:1])
-    if found is None:
+    """The named columns, with NaN for an empty cell, and each row's line number."""
+    header = find_header(path, lambda names: required[0] in names)
+    if header is None:
         raise InputError(f"{path} has no header with the columns {', '.join(required)}")
-    start, separator, header = found
-    if missing := [name for name in required if name not in header]:
+    if missing := [name for name in required if name not in header.names]:
         raise InputError(f"{path} lacks the column(s) {', '.join(missing)}")
-    names = [name for name in (*required, *optional) if name in header]
-    if repeated := [name for name in names if header.count(name) > 1]:
-        raise InputError(f"{path} has the column {repeated[0]} twice")
-    places = [header.index(name) for name in names]
-    rows = {}
-    for line, content in enumerate(text[start + 1 :], start=start + 2):
-        cells = _cells(content, separator)
-        units = line == start + 2 and not any(map(_is_number, cells))
-        if any(cells) and not units and _names(cells) != header and not cells[0].startswith("#"):
-            rows[line] = [cells[place] if place < len(cells) else "" for place in places]
-    table = _numbers(path, rows, names, blank="nan")
+    names = [name for name in (*required, *optional) if name in header.names]
+    rows = read_cells(path, header, names)
+    table = to_numbers(path, rows, names, blank="nan")
     return dict(zip(names, table.T, strict=True)), np.array(list(rows))
 
 
-def _find_header(lines: list[str], names: Collection[str]) -> tuple[int, str, list[str]] | None:
-    """Its index, the separator and its names."""
-    for index, line in enumerate(lines[:_HEADER_WITHIN]):
-        for separator in ",;\t|":
-            header = _names(_cells(line.lstrip("# "), separator))
-            if set(names) <= set(header):
-                return index, separator, header
-    return None
+def read_cells(path: Path, header: Header, names: Sequence[str]) -> dict[int, list[str]]:
+    """Return the text of these columns by line number. A row of units is passed over."""
+    if repeated := [name for name in names if header.names.count(name) > 1]:
+        raise InputError(f"{path} has the column {repeated[0]} twice")
+    places, rows = [header.names.index(name) for name in names], {}
+    for line, text in enumerate(read_text(path).split("\n")[header.line :], start=header.line + 1):
+        cells = _cells(_COMMENT.sub("", text), header.separator)
+        units = line == header.line + 1 and not any(map(_is_number, cells))
+        if any(cells[len(header.names) :]):
+            problem = f"{len(cells)} columns, but the header has {len(header.names)}"
+            raise InputError(f"{path}, line {line}: {problem}")
+        if any(cells) and not units and _names(cells) != header.names:
+            rows[line] = [cells[place] if place < len(cells) else "" for place in places]
+    return rows
 
 
 def _names(cells: list[str]) -> list[str]:
-    """As in our CSV, also where a spreadsheet has made ``Cov Cx Cx`` of them."""
-    return [re.sub(r"[\s_-]+", "_", cell.strip().lower()) for cell in cells]
+    """As in our CSV, also where a spreadsheet has made ``Cov Cx Cx (px)`` of them."""
+    bare = (re.sub(r"[(\[].*[)\]]", "", cell).strip(" \"'<>") for cell in cells)
+    return [re.sub(r"[\s_-]+", "_", cell.lower()) for cell in bare]
 
 
 def _separator(line: str) -> str:
@@ -141,7 +155,7 @@ def _is_number(cell: str) -> bool:
     return True
 
 
-def _numbers(
+def to_numbers(
     path: Path, rows: Mapping[int, list[str]], names: Sequence[str], *, blank: str
 ) -> Array:
     """The cells of each line as numbers, with `blank` for an empty one."""

@@ -62,28 +62,30 @@ def read_xml(path: Path) -> dict[Any, Any]:
         raise InputError(f"{path}: not valid XML: {error}") from error
 
 
-def read_yaml(path: Path) -> dict[Any, Any]:
+def read_yaml(path: Path, loader: type[yaml.SafeLoader] = _StrictLoader) -> dict[Any, Any]:
     """The mapping in a YAML file."""
     text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
     # OpenCV's FileStorage writes a directive and tags that are no YAML.
     text = re.sub(r"^%YAML[: ].*|!!opencv-(nd-)?matrix", "", text, flags=re.MULTILINE)
     tab = re.search(r"^ *\t", text, flags=re.MULTILINE)
     if not tab or not re.search(r"^\t* +\S", text, flags=re.MULTILINE):
-        return parse_yaml(text.expandtabs(4), path)
+        return parse_yaml(text.expandtabs(4), path, loader)
     line = text.count("\n", 0, tab.start()) + 1
     cause = f"line {line} is indented with a tab, and others with spaces; use spaces alone"
-    content = parse_yaml(text.expandtabs(4), path, f"; {cause}")
+    content = parse_yaml(text.expandtabs(4), path, loader, f"; {cause}")
     wider = re.sub(r"^[ \t]+", lambda blank: blank[0].expandtabs(8), text, flags=re.MULTILINE)
     with suppress(yaml.YAMLError):
-        if repr(yaml.safe_load(wider.expandtabs(4))) != repr(content):
+        if repr(yaml.load(wider.expandtabs(4), loader)) != repr(content):
             raise InputError(f"{path}: {cause}")
     return content
 
 
-def parse_yaml(text: str, path: Path, hint: str = "") -> dict[Any, Any]:
+def parse_yaml(
+    text: str, path: Path, loader: type[yaml.SafeLoader], hint: str = ""
+) -> dict[Any, Any]:
     """The mapping in a text from `path`. The `hint` follows a syntax error."""
     try:
-        content = yaml.load(text, _StrictLoader)
+        content = yaml.load(text, loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         problem = "it has a tab, where YAML takes only spaces" * ("'\\t'" in str(error.problem))

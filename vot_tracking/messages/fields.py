@@ -167,5 +167,15 @@ OPTIONAL_FIELDS = _declared(
     nav2_dynamic_msgs=_DYNAMIC,
 )
 """Those of packages that the nodes use where they are installed. Bags and tests need them."""
+ACTION_FIELDS = {
+    "nav2_msgs/action/NavigateToPose": (
+        "geometry_msgs/PoseStamped pose\nstring behavior_tree\n---\n"
+        "uint16 error_code\nstring error_msg\n---\n"
+        "geometry_msgs/PoseStamped current_pose\nbuiltin_interfaces/Duration navigation_time\n"
+        "builtin_interfaces/Duration estimated_time_remaining\nint16 number_of_recoveries\n"
+        "float32 distance_remaining\n"
+    )
+}
+"""The ``.action`` text of what `follow_node` calls, as Jazzy has it."""
 CAMERA_FIELDS = _declared(depthai_ros_msgs=_DEPTHAI, zed_msgs=_ZED, zed_interfaces=_ZED)
 """The same for cameras' own packages, which only bags need."""

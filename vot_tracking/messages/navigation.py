@@ -30,10 +30,10 @@ PLANNER_INTERVAL = 0.2
 """Seconds between the clouds for the global costmap, which is updated far less often."""
 CROWD_INTERVAL = 1.0
 """Seconds between the grids of a crowd. Nav2 logs each."""
-SPEED_STEP, REPEAT = 10.0, 1.0
-"""A limit is sent when it changes by so many per cent, and again after so many seconds."""
-HALT = 1.0
-"""Per cent, since 0 means no limit."""
+SPEED_STEP, REPEAT = 0.05, 1.0
+"""A limit is sent when it changes by so many m/s, and again after so many seconds."""
+HALT = 0.005
+"""The limit in m/s that stands for a stop, since 0 means no limit."""
 
 Wanted = Callable[[str], bool]
 Messages = Iterator[tuple[str, Any]]
@@ -101,9 +101,12 @@ class NavigationBuilder:
     def _speed_limit(
         self, header: Any, world: WorldTracks, stamp: float, followed: int
     ) -> Messages:
-        share = self._governor.limit(world, stamp, self.obstacles.robot_radius, followed)
-        limit = max(round(100 * share / SPEED_STEP), 1) * SPEED_STEP if share else HALT
-        limit = limit if limit < 100 and self.obstacles.limit_speed else 0.0
+        """As a percentage: a controller would take m/s for its new maximum, even a higher one."""
+        speed = self._governor.limit(world, stamp, self.obstacles.robot_radius, followed)
+        maximum, limit = self.obstacles.max_speed or self._governor.highest_speed, 0.0
+        if speed < maximum - SPEED_STEP / 2 and self.obstacles.limit_speed:
+            stepped = max(round(speed / SPEED_STEP), 1) * SPEED_STEP if speed else HALT
+            limit = round(min(100 * stepped / maximum, 100.0), 2)
         if limit != self._limit or not 0 <= stamp - self._limited < REPEAT:
             self._limit, self._limited = limit, stamp
             message = self._factory.new(SPEED_LIMIT)

@@ -8,6 +8,7 @@ import numpy as np
 
 from vot_tracking.arrays import Array
 from vot_tracking.drawing.overhead import Overhead
+from vot_tracking.geometry.transforms import Pose
 from vot_tracking.messages.autoware import predicted_objects_message, tracked_objects_message
 from vot_tracking.messages.clouds import cloud_message
 from vot_tracking.messages.columns import table
@@ -20,6 +21,7 @@ from vot_tracking.messages.planners import obstacles_message, people_message
 from vot_tracking.messages.world import odometry_messages, predictions_message, tracks_3d_message
 from vot_tracking.navigation.parameters import ObstacleParameters, TargetParameters
 from vot_tracking.stage import Result
+from vot_tracking.stage.steadying import moved_world
 from vot_tracking.timeline import SAME_INSTANT, Arrival
 from vot_tracking.world.tracks import WorldTracks
 
@@ -46,7 +48,6 @@ _OF_THE_WORLD = {
     "tracks_3d": tracks_3d_message,
     "predictions": predictions_message,
     "tracked_objects": tracked_objects_message,
-    "predicted_objects": predicted_objects_message,
     "people": people_message,
     "dynamic_obstacles": obstacles_message,
 }
@@ -108,7 +109,14 @@ class TopicBuilder:
             noise.data = result.process_noise
             yield "process_noise", noise
         if result.world is not None:
-            yield from self._metric(result.world, header, wanted)
+            yield from self._metric(result.world, result.to_map, header, wanted)
+
+    def _predicted(self, world: WorldTracks, to_map: tuple[str, Pose] | None, header: Any) -> Any:
+        """Autoware's planner takes the poses to be in the map, whatever the header says."""
+        if to_map:
+            stamp, header = header.stamp, make_header(self._factory, 0.0, to_map[0])
+            header.stamp, world = stamp, moved_world(world, to_map[1])
+        return predicted_objects_message(self._factory, header, world)
 
     def _draw(self, result: Result, clouds: tuple[Array, Array] | None) -> Array:
         if result.arrival is not Arrival.STALE:
@@ -123,12 +131,18 @@ class TopicBuilder:
         return moved
 
     def _metric(
-        self, world: WorldTracks, header: Any, wanted: Callable[[str], bool]
+        self,
+        world: WorldTracks,
+        to_map: tuple[str, Pose] | None,
+        header: Any,
+        wanted: Callable[[str], bool],
     ) -> Iterator[tuple[str, Any]]:
         factory = self._factory
         for topic, build in _OF_THE_WORLD.items():
             if wanted(topic):
                 yield topic, build(factory, header, world)
+        if wanted("predicted_objects"):
+            yield "predicted_objects", self._predicted(world, to_map, header)
         if wanted("odometry"):
             yield from (("odometry", item) for item in odometry_messages(factory, header, world))
         if wanted("markers"):

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import re
 from collections.abc import Mapping
 from functools import reduce
 from operator import getitem
@@ -15,13 +16,34 @@ Keys = tuple[str, ...]
 """The way to a value, from the top."""
 
 
+class RosLoader(yaml.SafeLoader):
+    """Reads as ROS does: a key's last value counts, and a section given twice is merged."""
+
+    def __init__(self, text: str) -> None:
+        """ROS takes a tab after a key or a value, where PyYAML takes only a space."""
+        super().__init__(re.sub(r"(?<=\S)[ \t]+", lambda blank: " " * len(blank[0]), text))
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        """Return the mapping of a YAML node."""
+        sections: dict[str, list[Any]] = {}
+        pairs = []
+        for key, value in node.value:
+            merged = value
+            if isinstance(value, yaml.MappingNode) and key.value != "<<":
+                earlier = sections.get(str(key.value), [])
+                sections[str(key.value)] = earlier + value.value
+                merged = yaml.MappingNode(value.tag, earlier + value.value) if earlier else value
+            pairs.append((key, merged))
+        return super().construct_mapping(yaml.MappingNode(node.tag, pairs), deep)
+
+
 class Document:
     """Each edit is read back, and refused unless it has changed just what it should."""
 
     def __init__(self, text: str) -> None:
         """`text` is a valid YAML mapping."""
         self.text = text if text.endswith("\n") else f"{text}\n"
-        self.data: dict[Any, Any] = yaml.safe_load(self.text)
+        self.data: dict[Any, Any] = yaml.load(self.text, RosLoader)
 
     def put(self, keys: Keys, value: Any) -> None:
         """Replace a scalar, or add a value of any depth to a mapping that is there."""
@@ -58,17 +80,19 @@ class Document:
         self._splice(keys, at, at, new, expected)
 
     def _node(self, keys: Keys) -> Any:
-        node: Any = yaml.compose(self.text, yaml.SafeLoader)
+        """Of a key that is given twice, the last occurrence."""
+        nodes: list[Any] = [yaml.compose(self.text, RosLoader)]
         for key in keys:
-            node = next((value for name, value in node.value if name.value == key), None)
-            if node is None:
-                raise _shared(keys)
-        return node
+            mappings = [node for node in nodes if isinstance(node, yaml.MappingNode)]
+            nodes = [value for node in mappings for name, value in node.value if name.value == key]
+        if not nodes:
+            raise _shared(keys)
+        return nodes[-1]
 
     def _splice(self, keys: Keys, start: int, end: int, new: str, expected: Any) -> None:
         text = self.text[:start] + new + self.text[end:]
         try:
-            data = yaml.safe_load(text)
+            data = yaml.load(text, RosLoader)
         except yaml.YAMLError as error:
             raise _shared(keys) from error
         # A copy keeps what an anchor shares, so the comparison must not.

@@ -6,7 +6,14 @@ from typing import Any
 from vot_tracking.errors import InputError
 from vot_tracking.nav2 import settings
 from vot_tracking.nav2.document import Document
-from vot_tracking.nav2.sections import PARAMETERS, Section, robot_radius, section
+from vot_tracking.nav2.sections import (
+    PARAMETERS,
+    Section,
+    max_speed,
+    plans_through_unknown,
+    robot_radius,
+    section,
+)
 from vot_tracking.nav2.settings import FILTER, LAYER, SOURCE
 
 MARGIN = 0.02
@@ -37,10 +44,8 @@ class Joiner:
             why = ", to see a walker in time"
             self._raise(local, side, settings.LOCAL_SIDE, local.number(side, 5), why)
         controller = section(self._document, "controller_server", self.namespace)
-        # With -1 it waits for ever.
-        if controller and controller.get("failure_tolerance") != -1:
-            why = ", to wait for someone to pass"
-            self._raise(controller, "failure_tolerance", settings.PATIENCE, why=why)
+        if controller:
+            self._join_controller(controller)
         self._join_planner()
         self._join_monitor()
         radius = round(robot_radius(local) + MARGIN, 3)
@@ -48,15 +53,52 @@ class Joiner:
         note = f", with a robot_radius of {radius}: the padded footprint's, and {MARGIN} m more"
         tracker = self._find_or_add("tracker_node", values, note)
         self._raise(tracker, "obstacles.robot_radius", radius)
+        if controller:
+            self._describe_controller(controller, tracker)
+
+    def _join_controller(self, controller: Section) -> None:
+        # With -1 it waits for ever.
+        if controller.get("failure_tolerance") != -1:
+            why = ", to wait for someone to pass"
+            self._raise(controller, "failure_tolerance", settings.PATIENCE, why=why)
+        single = controller.get("progress_checker_plugin", "progress_checker")
+        for checker in controller.get("progress_checker_plugins") or [single]:
+            distance = controller.number(f"{checker}.required_movement_radius", 0.5)
+            name, why = f"{checker}.movement_time_allowance", ", to creep past someone"
+            self._raise(controller, name, round(distance / settings.SLOWEST, 1), 10.0, why)
+
+    def _describe_controller(self, controller: Section, tracker: Section) -> None:
+        """Tell the tracker where its speed limit goes, and what that is a percentage of."""
+        if speed := max_speed(controller):
+            self._set(tracker, "obstacles.max_speed", speed)
+        elif not tracker.get("obstacles.max_speed"):
+            self.advice.append(
+                "The controller's maximum speed was not found; set obstacles.max_speed to it."
+            )
+        topic = controller.get("speed_limit_topic", "speed_limit")
+        if topic != tracker.get("speed_limit_topic", "speed_limit"):
+            self._set(tracker, "speed_limit_topic", topic)
+
+    def _join_crowds(self, costmap: Section) -> None:
+        """A keepout filter writes its costs over unknown cells too, which opens them to plans."""
+        planner = section(self._document, "planner_server", self.namespace)
+        if costmap.get("track_unknown_space") and not plans_through_unknown(planner):
+            if costmap.get(FILTER) is not None:
+                self._set(costmap, f"{FILTER}.enabled", False)
+            self.advice.append(
+                f"global_costmap goes without {FILTER}, which would let plans cross unknown space."
+            )
+            return
+        self._add(costmap, "filters", [FILTER])
+        self._list(costmap, "filters", FILTER, 0)
+        self._add(costmap, FILTER, settings.crowd_filter(self._costmap_topic("crowds/info")))
 
     def _join_planner(self) -> None:
         costmap = section(self._document, "global_costmap", self.namespace)
         if costmap is None:
             self.advice.append("There is no global_costmap here, so no plan goes round a person.")
             return
-        self._add(costmap, "filters", [FILTER])
-        self._list(costmap, "filters", FILTER, 0)
-        self._add(costmap, FILTER, settings.crowd_filter(self._costmap_topic("crowds/info")))
+        self._join_crowds(costmap)
         if self._distro == "humble" and costmap.get("track_unknown_space"):
             self.advice.append(
                 "global_costmap gets no layer: on Humble ours would free unknown space. With "
@@ -99,6 +141,9 @@ class Joiner:
             self.advice.append("collision_monitor does not list its source scan; was that lost?")
         self._list(monitor, "observation_sources", SOURCE, len(sources))
         self._add(monitor, SOURCE, settings.monitor_source("obstacles"))
+        for polygon in monitor.get("polygons") or ():
+            if monitor.get(name := f"{polygon}.sources_names") is not None:
+                self._list(monitor, name, SOURCE, len(monitor.names(name)))
         if humble and monitor.get("cmd_vel_in_topic") == settings.UNCHECKED:
             self.advice.append(
                 "Humble's launch files start no collision monitor. Start Nav2 with "
@@ -127,7 +172,7 @@ class Joiner:
 
     def _list(self, node: Section, key: str, name: str, index: int) -> None:
         if name not in node.names(key):
-            self._document.insert((*node.keys, key), index, name)
+            self._document.insert(node.keys_of(key), index, name)
             self.changes.append(f"{node.node}: {key} is now {', '.join(node.names(key))}")
 
     def _add(self, node: Section, name: str, values: Any) -> None:
@@ -135,11 +180,14 @@ class Joiner:
             self._document.put((*node.keys, name), values)
             self.changes.append(f"{node.node}: added {name}")
 
+    def _set(self, node: Section, name: str, value: Any) -> None:
+        if node.get(name) != value:
+            self._document.put(node.keys_of(name), value)
+            self.changes.append(f"{node.node}: {name} set to {value}")
+
     def _raise(
         self, node: Section, name: str, least: float, default: float = 0, why: str = ""
     ) -> None:
         if (old := node.number(name, default)) < least:
-            group = name.partition(".")[0]
-            keys = name.split(".") if isinstance(node.get(group), dict) else [name]
-            self._document.put((*node.keys, *keys), least)
+            self._document.put(node.keys_of(name), least)
             self.changes.append(f"{node.node}: {name} raised from {old} to {least}{why}")

@@ -1,8 +1,11 @@
 """Finding things in a user's Nav2 parameters."""
 
 import math
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 import yaml
@@ -12,6 +15,10 @@ from vot_tracking.nav2.document import Document, Keys
 
 DISTROS = ("humble", "jazzy", "kilted")
 PARAMETERS = "ros__parameters"
+SPEED_KEYS = ("vx_max", "desired_linear_vel", "max_linear_vel", "max_vel_x", "v_linear_max")
+"""What MPPI, Regulated Pure Pursuit, DWB, TEB and the graceful controller call their maximum."""
+HAVE_DEFAULT_SPEED, DEFAULT_SPEED = ("MPPI", "RegulatedPurePursuit", "Graceful"), 0.5
+"""The controllers whose maximum has a default, and that in m/s."""
 
 
 @dataclass(frozen=True)
@@ -41,9 +48,21 @@ class Section:
             raise InputError(f"{self.node} needs {name} as a list of names, not {names!r}")
         return names
 
+    def keys_of(self, name: str) -> Keys:
+        """Return where a dotted name stands in the document, or where it would be added."""
+        group, _, member = name.partition(".")
+        nested = member and isinstance(self.get(group), dict)
+        flat = name in reduce(getitem, self.keys, self.document.data)
+        if flat or not nested:
+            return (*self.keys, name)
+        return replace(self, keys=(*self.keys, group)).keys_of(member)
+
     def number(self, name: str, default: float) -> float:
         """A number that is not negative."""
         value = self.get(name, default)
+        # ROS reads 2e-1 as a number, and PyYAML as text.
+        if isinstance(value, str) and re.fullmatch(r"[\d.]+[eE][-+]?\d+", value):
+            value = float(value)
         if isinstance(value, bool) or not isinstance(value, int | float) or not value >= 0:
             raise InputError(f"{self.node}: {name} must be a number from 0 on, not {value!r}")
         return value
@@ -95,6 +114,31 @@ def robot_radius(costmap: Section) -> float:
         raise InputError(f"{costmap.node} has neither robot_radius nor footprint")
     radius = max(radii) if radii else costmap.number("robot_radius", 0)
     return radius + costmap.number("footprint_padding", 0.01)
+
+
+def max_speed(controller: Section) -> float | None:
+    """Return the m/s of the fastest controller plugin, or None if one of them does not tell."""
+    speeds = []
+    for plugin in controller.get("controller_plugins") or ["FollowPath"]:
+        names = (
+            f"{plugin}.{inner}{key}" for key in SPEED_KEYS for inner in ("", "primary_controller.")
+        )
+        given = [controller.number(name, 0) for name in names if controller.get(name) is not None]
+        kinds = str(controller.get(f"{plugin}.plugin")) + str(
+            controller.get(f"{plugin}.primary_controller")
+        )
+        if not given and not any(kind in kinds for kind in HAVE_DEFAULT_SPEED):
+            return None
+        speeds.append(max(given, default=DEFAULT_SPEED))
+    return float(max(speeds)) or None
+
+
+def plans_through_unknown(planner: Section | None) -> bool:
+    """Whether every planner plugin is known to cross unknown space. Nav2's do by default."""
+    if planner is None:
+        return False
+    plugins = planner.get("planner_plugins") or ["GridBased"]
+    return all(planner.get(f"{plugin}.allow_unknown", True) for plugin in plugins)
 
 
 def _paths(data: dict[Any, Any], above: Keys = ()) -> Iterator[Keys]:

@@ -2,11 +2,15 @@
 
 from typing import Any
 
+from vot_tracking.navigation.speed import CREEP
+
 LAYER, SOURCE, FILTER = "tracked_obstacles", "tracked", "tracked_crowds"
 LOCAL_SIDE = 6
 """Metres. Nav2's stock 3 end where a walker is a second away."""
 PATIENCE = 5.0
 """Seconds for which the controller should wait for someone to pass, before the robot spins."""
+SLOWEST = CREEP / 2
+"""Assumed: m/s that the progress checker must accept. A controller stays below its limit."""
 MAXIMUM, KEEP_UNKNOWN = 1, 2
 """A layer's `combination_method`. Humble has only the first, which frees unknown space."""
 UNCHECKED = "cmd_vel_unchecked"

@@ -76,3 +76,9 @@ class ObstacleParameters(Parameters):
         limits=(0.1, 60),
     )
     limit_speed: bool = parameter(True, "Publish speed_limit, where nav2_msgs is installed.")
+    max_speed: float = parameter(
+        0.0,
+        "The controller's maximum, of which speed_limit is a percentage; 0 takes the highest seen.",
+        unit="m/s",
+        limits=(0, 100),
+    )

@@ -33,25 +33,27 @@ class Governor:
         """Start with a robot that has not moved."""
         self._stamp, self._place = -math.inf, np.zeros(2)
         self._heading, self._cruise = np.zeros(2), STROLL
+        self._speed = 0.0
+        self.highest_speed = STROLL
+        """The highest that the robot has held for two intervals in a row, in m/s."""
 
     def limit(self, world: WorldTracks, stamp: float, radius: float, followed: int = 0) -> float:
-        """From 0 to 1: the share of its usual speed that a robot of this radius may have.
-
-        Nav2's controllers would take a limit in m/s for their new maximum, even a higher one.
-        """
+        """Return the m/s that a robot of this radius may drive, or infinity with nobody about."""
         self._follow_robot(world.ground.robot[:2], stamp)
         known = (world.existence >= 0.5) & (world.missed < 1) & (~world.moving | (world.unseen < 1))
         offsets = places_at(world, TIMES)[known] - world.ground.robot[:2]
         radii = (radius + world.sizes[known, :2].max(axis=1) / 2)[:, None]
         gaps = lengths(offsets) - radii
         now, soon = (max(gaps[:, time >= TIMES].min(initial=np.inf), 0.0) for time in (0, 1))
-        limit = min(CREEP + now / BRUSH_TIME, STROLL + PER_METRE * soon, self._cruise)
+        limit = min(CREEP + now / BRUSH_TIME, STROLL + PER_METRE * soon)
         walkers = (world.moving & (world.ids != followed))[known]
         strangers = (restless(world) & (world.ids != followed))[known]
         limit = min(limit, self._brush(offsets[strangers], radii[strangers]) / BRUSH_TIME)
-        if not len(crowd(world, followed, CLOSE)) and limit > CREEP:
-            limit = self._giving_way(offsets[walkers], radii[walkers], limit)
-        return limit / self._cruise
+        expected = min(limit, self._cruise)
+        if not len(crowd(world, followed, CLOSE)) and expected > CREEP:
+            yielding = self._giving_way(offsets[walkers], radii[walkers], expected)
+            limit = yielding if yielding < expected else limit
+        return float(limit)
 
     def _brush(self, offsets: Array, radii: Array) -> float:
         """The least gap to a walker before a limit could act: at once, or if the robot goes on."""
@@ -78,3 +80,5 @@ class Governor:
         if CREEP / 2 < speed < 3 + self._cruise:
             self._heading = way / lengths(way)
             self._cruise = max(speed, self._cruise * math.exp(-dt / CRUISE_TIME), STROLL)
+            self.highest_speed = max(self.highest_speed, min(speed, self._speed))
+        self._speed = speed

@@ -1,6 +1,8 @@
 """The queue between receiving and processing, which drops old frames when overloaded."""
 
 import functools
+import itertools
+import statistics
 import struct
 import time
 from collections import deque
@@ -13,6 +15,9 @@ from rclpy.serialization import deserialize_message
 from vot_tracking.messages.factory import seconds
 
 MAX_SPEED = 50.0
+"""Assumed: the most that a replay or a simulation is faster, or slower, than real time."""
+FIRST_SLOWDOWN = 10.0
+"""Assumed: how slow the stamps' clock may be until a second message tells."""
 
 
 class Parcel:
@@ -72,6 +77,21 @@ class Backlog:
         else:
             self._arrivals += 1
             self._guard.trigger()
+
+    def slowdown(self, parcel: Parcel) -> float:
+        """Return the seconds that pass for each second of the stamps, at least 1.
+
+        It is the median over the last few messages and this new one, so a pause does not count.
+        """
+        recent = [*list(self._recent)[-9:], (parcel.stamp, parcel.arrived)]
+        ratios = [
+            (arrived - arrived_before) / (stamp - stamp_before)
+            for (stamp_before, arrived_before), (stamp, arrived) in itertools.pairwise(recent)
+            if stamp > stamp_before
+        ]
+        if not ratios:
+            return 1.0 if self._recent else FIRST_SLOWDOWN
+        return min(max(statistics.median(ratios), 1.0), MAX_SPEED)
 
     def resume(self) -> None:
         """Offer the waiting message again."""

@@ -1,9 +1,12 @@
 """`follow_node`: keeps Nav2 running our behaviour tree while there is someone to follow."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import rclpy
+from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionClient
 from rclpy.node import Node
@@ -16,14 +19,17 @@ RETRY = 1.0
 
 
 class FollowNode(Node):
-    """Sends the first goal. The tree takes all later ones from `goal_update` itself."""
+    """Sends a goal, and again if Nav2 aborts it. The tree takes later poses from `goal_update`."""
 
     def __init__(self) -> None:
         """Wait for Nav2, and for a target."""
         super().__init__("follow_node")
         self._tree = self.declare_parameter("behavior_tree", "").value
         self._target: Any = None
-        self._sent = False
+        self._request: Any = None
+        """The future of the goal that is sent, until Nav2 has refused or ended that."""
+        self._handle: Any = None
+        self._running = self._cancelled = False
 
     def start(self) -> None:
         """Begin, or raise the reason why not."""
@@ -45,20 +51,56 @@ class FollowNode(Node):
         self._target = target
         self._updates.publish(target)
 
+    def destroy_node(self) -> None:
+        """Cancel the goal first, since its tree never ends by itself."""
+        if self._handle and self._client.server_is_ready():
+            cancelling = self._handle.cancel_goal_async()
+            rclpy.spin_until_future_complete(self, cancelling, timeout_sec=RETRY)
+        super().destroy_node()
+
     def _send(self) -> None:
-        if self._sent or self._target is None:
+        if self._cancelled or self._target is None:
             return
         if not self._client.server_is_ready():
+            # A server that has died never reports the end of its goal.
+            self._forget_goal()
             self.get_logger().warning("waiting for Nav2's navigate_to_pose", once=True)
-            return
-        self._goal.pose, self._sent = self._target, True
-        self._client.send_goal_async(self._goal).add_done_callback(self._on_answer)
+        elif self._request is None:
+            self._goal.pose = self._target
+            self._request = self._client.send_goal_async(self._goal, self._on_feedback)
+            self._request.add_done_callback(self._on_answer)
 
-    def _on_answer(self, answer: Any) -> None:
-        """Nav2 refuses until it is active. Then only a user ends the tree, and that holds."""
-        self._sent = answer.result().accepted
-        if self._sent:
-            self.get_logger().info("following; cancel Nav2's goal, or send another, to end that")
+    def _on_answer(self, request: Any) -> None:
+        """Nav2 refuses a goal until it is active. One that it accepts may still be aborted."""
+        if request is not self._request:
+            return
+        if request.result().accepted:
+            self._handle = request.result()
+            self._handle.get_result_async().add_done_callback(partial(self._on_end, request))
+        else:
+            self._forget_goal()
+
+    def _on_feedback(self, _feedback: Any) -> None:
+        if not self._running:
+            self._running = True
+            self.get_logger().info("following; cancel Nav2's goal to end that")
+
+    def _on_end(self, request: Any, outcome: Any) -> None:
+        if request is not self._request:
+            return
+        self._forget_goal()
+        self._cancelled = outcome.result().status == GoalStatus.STATUS_CANCELED
+        if self._cancelled:
+            self.get_logger().info("the goal was cancelled; start this node again to follow")
+        else:
+            self.get_logger().warning(
+                "Nav2 ended the goal, so it is sent again; Nav2's log has the cause",
+                throttle_duration_sec=10.0,
+            )
+
+    def _forget_goal(self) -> None:
+        self._request = self._handle = None
+        self._running = False
 
 
 def main() -> int:

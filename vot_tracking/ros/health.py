@@ -29,10 +29,9 @@ class Health:
         self._since = self._last_input = time.monotonic()
         self._logbook = Logbook()
 
-    @property
-    def silent(self) -> bool:
-        """Whether nothing has arrived for too long."""
-        return time.monotonic() - self._last_input > SILENCE
+    def is_silent(self, slowdown: float) -> bool:
+        """Whether nothing has arrived for too long, on a clock that is so many times slower."""
+        return time.monotonic() - self._last_input > SILENCE * slowdown
 
     def received(self) -> None:
         """Count an input message."""

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.clock import Clock, ClockType
+from rclpy.duration import Duration
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
@@ -51,6 +52,8 @@ class ManagedNode(LifecycleNode, Generic[P]):
         self._logged: set[tuple[str, str, Level]] = set()
         self._ticks = self._reported_drops = self._lost = 0
         self._failure = ""
+        self.slowdown = 1.0
+        """Seconds that pass for each second of the stamps: over 1 in a slow simulation."""
         self._diagnostics = self._publisher(DiagnosticArray, "/diagnostics", 10)
         # A steady clock, so that silence is reported under use_sim_time with no /clock too.
         self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
@@ -125,7 +128,15 @@ class ManagedNode(LifecycleNode, Generic[P]):
         if topic not in self._outlets:
             kept = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
             qos = kept if topic in self.latched else self.queue_depth
-            self._outlets[topic] = self._publisher(message_class(kind), full_name(self, topic), qos)
+            self._outlets[topic] = self._publisher(message_class(kind), self.topic_name(topic), qos)
+
+    def topic_name(self, topic: str) -> str:
+        """Return the full name under which one of the outputs is published."""
+        return full_name(self, topic)
+
+    def await_delivery(self, topic: str, timeout: Duration) -> None:
+        """Block until the subscribers of an output have all that was sent."""
+        self._outlets[topic].wait_for_all_acked(timeout)
 
     def _publisher(self, kind: type, name: str, qos: QoSProfile | int) -> Any:
         options = overridable(self, name, "publisher")
@@ -188,6 +199,7 @@ class ManagedNode(LifecycleNode, Generic[P]):
     def _receive(self, backlog: Backlog, parcel: Parcel, *, main: bool) -> None:
         if main:
             self.health.received()
+            self.slowdown = backlog.slowdown(parcel)
         backlog.max_delay = self.settings.max_queue_delay + self.patience()
         backlog.put(parcel)
 
@@ -252,7 +264,7 @@ class ManagedNode(LifecycleNode, Generic[P]):
         inactive = [warning("inactive", self._failure or "not active")]
         own, figures = self.report() if self._inlets else (inactive, {})
         texts = [inlet.problem for inlet in self._inlets if inlet.problem]
-        if self._inlets and self.health.silent and not self._inlets[0].problem:
+        if self._inlets and self.health.is_silent(self.slowdown) and not self._inlets[0].problem:
             main = self._inlets[0]
             cause = "its publisher is silent" if main.published else "nobody publishes it"
             texts.insert(0, f"no messages on {main.names}: {cause}")

@@ -60,13 +60,13 @@ def unavailable_topics() -> dict[str, str]:
 class Outputs:
     """Publishes through a node."""
 
-    def __init__(self, node: ManagedNode[TrackerNodeParameters]) -> None:
-        """Start with no result."""
-        self._node, self._steps, self.limits = node, 0, SharedLimit()
+    def __init__(self, node: ManagedNode[TrackerNodeParameters], limits: SharedLimit) -> None:
+        """Start with no result. Our speed limit goes to `limits`."""
+        self._node, self._steps, self._limits = node, 0, limits
         self._stepped, self._paced = (TopicBuilder(FACTORY, node.settings.obstacles) for _ in "ab")
         self._timer: Any = None
         self._latest: tuple[Result, float] | None = None
-        """With the time on the steady clock that its stamp stands for."""
+        """With the time on `_clock` that its stamp stands for."""
         self._rate, self.pursuit = 0.0, Pursuit()
         self.configure(node.settings)
 
@@ -113,12 +113,16 @@ class Outputs:
         if result.arrival is not Arrival.STALE:
             # Stamps of another clock, such as a recording's, are taken for the present.
             age = self._node.now() - result.tracks.stamp
-            self._latest = result, time.monotonic() - (age if 0 < age < OLD else 0.0)
+            self._latest = result, self._clock() - (age if 0 < age < OLD else 0.0)
             self.pursuit = result.pursuit
+
+    def _clock(self) -> float:
+        """Seconds of simulated time where that is used, since it has any speed, or else steady."""
+        return self._node.now() if self._node.get_clock().ros_time_is_active else time.monotonic()
 
     def _on_timer(self) -> None:
         """When the results stop, so must the clouds, or Nav2 would drive on blind."""
-        if self._latest and (age := time.monotonic() - self._latest[1]) < OLD:
+        if self._latest and 0 <= (age := self._clock() - self._latest[1]) < OLD:
             result = self._latest[0].later(age)
             header = make_header(FACTORY, result.tracks.stamp, "")
             self._send(self._paced.messages(result, [header], self._steps, self._wanted_paced))
@@ -128,5 +132,7 @@ class Outputs:
 
     def _send(self, messages: Any) -> None:
         for topic, message in messages:
-            if output := self.limits.merged(message) if topic == "speed_limit" else message:
-                self._node.send(topic, output)
+            if topic == "speed_limit":
+                self._limits.propose(message)
+            else:
+                self._node.send(topic, message)

@@ -39,8 +39,10 @@ def run_node(make: Callable[[], Any]) -> int:
             node.start()
             # A full collection over all that NumPy, SciPy and ROS have loaded stalls a frame.
             gc.freeze()
-            _spin(node, stop.is_set)
-            node.destroy_node()
+            try:
+                _spin(node, stop.is_set)
+            finally:
+                node.destroy_node()
         except VotError as error:
             get_logger("vot_tracking").fatal(str(error))
             return 1

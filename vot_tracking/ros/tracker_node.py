@@ -36,6 +36,7 @@ from vot_tracking.ros.health import PROBLEM_LIFETIME
 from vot_tracking.ros.inlet import BLIND, calibration_topics, depth_topics, full_name, image_topics
 from vot_tracking.ros.managed_node import ManagedNode
 from vot_tracking.ros.outputs import MASKED_SCAN, Outputs, topics_of, unavailable_topics
+from vot_tracking.ros.speed_limits import SharedLimit
 from vot_tracking.ros.spinning import run_node
 from vot_tracking.stage import Reading, Result, TrackingStage
 from vot_tracking.watch.findings import Finding, warning
@@ -57,6 +58,11 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._retry = self.create_timer(RETRY, self._on_retry, clock=steady)
         self._retry.cancel()
+        self._limits = SharedLimit(self, lambda frame: self._stage.robot_in(frame))  # noqa: PLW0108
+
+    def topic_name(self, topic: str) -> str:
+        """The speed limit goes where the controller listens."""
+        return full_name(self, self.settings.speed_limit_topic if topic == "speed_limit" else topic)
 
     def outputs(self) -> Mapping[str, str]:
         """Also each camera's tracks, and the messages of optional packages."""
@@ -65,12 +71,13 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
     def build(self) -> None:
         """Make the tracker."""
         self._stage = TrackingStage(self.settings)
-        self._outputs, self._last_reading = Outputs(self), 0.0
+        self._outputs, self._last_reading = Outputs(self, self._limits), 0.0
 
     def reconfigure(self, settings: TrackerNodeParameters) -> None:
         """Retune the tracker, which keeps its tracks."""
-        if settings.cameras != self.settings.cameras:
-            raise ParameterError("cameras can be changed only while the node is unconfigured")
+        for name in ("cameras", "speed_limit_topic"):
+            if getattr(settings, name) != getattr(self.settings, name):
+                raise ParameterError(f"{name} can be changed only while the node is unconfigured")
         self._stage.configure(settings)
         self._outputs.configure(settings)
         for topic, kind in topics_of(settings).items():
@@ -84,15 +91,22 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
         return outcome
 
     def on_deactivate(self, state: Any) -> Any:
-        """Stop predicting too."""
+        """Stop predicting and limiting the speed too."""
         self._outputs.pause()
+        self._limits.release()
         return super().on_deactivate(state)
 
     def on_cleanup(self, state: Any) -> Any:
         """End the steady rate too."""
         if hasattr(self, "_outputs"):
             self._outputs.close()
+        self._limits.release()
         return super().on_cleanup(state)
+
+    def destroy_node(self) -> None:
+        """Nav2's controller would keep our last speed limit for ever."""
+        self._limits.release()
+        super().destroy_node()
 
     def subscribe(self) -> None:
         """Take each sensor's readings, and what turns them into metres."""
@@ -106,7 +120,7 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
         self._transforms = self.listen({"/tf": [TF]}, partial(self._on_tf, static=False))
         self.listen({"/tf_static": [TF]}, partial(self._on_tf, static=True))
         if is_installed(SPEED_LIMIT):
-            self.listen({full_name(self, "speed_limit"): [SPEED_LIMIT]}, self._outputs.limits.hear)
+            self._limits.subscribe()
 
     def patience(self) -> float:
         """The wait for a late transform."""
@@ -114,8 +128,10 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
 
     def tick(self) -> None:
         """When all sensors have stopped, nothing is left to wait for."""
-        if time.monotonic() - self._last_reading > self.settings.sensor_timeout:
+        if time.monotonic() - self._last_reading > self.settings.sensor_timeout * self.slowdown:
             self._publish(self._stage.flush())
+        if is_installed(SPEED_LIMIT):
+            self._limits.tick()
 
     def report(self) -> tuple[list[Finding], dict[str, str]]:
         """What the watches find, with the filter and its estimate of the noise."""
@@ -124,14 +140,15 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
         missing = self._missing(next(iter(self._images)))
         figures["tracks in metres"] = "on" if stage.is_metric else f"off: {missing}"
         figures["target"] = f"{state}, id {track}" if track else state
-        found = self._supply.findings(time.monotonic(), awaited=self.wanted("obstacles"))
-        found += stage.findings(PROBLEM_LIFETIME)
+        awaited = self.wanted("obstacles")
+        found = self._supply.findings(time.monotonic(), awaited=awaited, slowdown=self.slowdown)
+        found += stage.findings(PROBLEM_LIFETIME) + self._limits.findings()
         if state == LOST and (self.wanted("target") or self.settings.target.frame):
             remedy = "set target.id to choose another"
             found.append(warning("target", f"the target, id {track}, is lost", remedy=remedy))
         for topic, package in unavailable_topics().items():
             figures[topic] = f"off: {package} is not installed"
-            if topic not in self.latched and self.count_subscribers(full_name(self, topic)):
+            if topic not in self.latched and self.count_subscribers(self.topic_name(topic)):
                 evidence = f"{topic} has a subscriber, but {package} is not installed here"
                 found.append(warning(topic, evidence))
         return found, figures | stage.figures()
@@ -157,7 +174,7 @@ class TrackerNode(ManagedNode[TrackerNodeParameters]):
         header, images = parcel.message.header, self._images.get(sensor)
         reading = Reading(sensor, stamp, read(parcel.message), header.frame_id, None, header)
         if self._stage.should_wait(reading) or (images and images.pending(stamp)):
-            if parcel.waited < self.patience():
+            if parcel.waited < self.patience() * self.slowdown:
                 self._retry.reset()
                 return False
             # What it needs may have come long ago, and lie behind other transforms.

@@ -13,7 +13,7 @@ from vot_tracking.geometry.view import View
 from vot_tracking.stage.parameters import StageParameters
 from vot_tracking.stage.readings import Reading
 from vot_tracking.timeline import Shared
-from vot_tracking.tracking.foreign import adapted
+from vot_tracking.tracking.foreign import adapted, without_ignored
 from vot_tracking.tracking.intake import Intake
 from vot_tracking.tracking.screening import Screening, screen
 from vot_tracking.watch import calibration as checks
@@ -71,6 +71,7 @@ class CameraFeed(Shared):
         if parameters.detections.size and not (size or own):
             self._latest.append(UNSIZED)
         detections = adapted(detections, size or own, parameters.detections)
+        detections = without_ignored(detections, reading.sensor, parameters.detections)
         screening = self.intake.screen(
             detections.boxes, detections.scores, detections.classes, reading.stamp, parameters
         )
@@ -92,8 +93,8 @@ class CameraFeed(Shared):
         yield from self.classes.findings(parameters.target.class_name)
         yield from self.intake.findings(parameters, patient=patient)
         yield from filter(None, (self._check.finding, *self._latest))
-        if self.surroundings.guessed:
-            yield checks.body_frame(self.surroundings.optical)
+        if self.surroundings.doubtful:
+            yield checks.body_frame(self.surroundings.optical, taken=self.surroundings.guessed)
         if calibration := self.surroundings.calibration:
             yield checks.judge_calibration(calibration, rectified=parameters.rectified)
 

@@ -1,6 +1,7 @@
 """All sensors' readings on their way to the trackers: timed, placed and watched."""
 
 import math
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -10,6 +11,8 @@ import numpy as np
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections
 from vot_tracking.class_names import PEOPLE_NAMES
+from vot_tracking.errors import ParameterError
+from vot_tracking.geometry.parameters import GeometryParameters
 from vot_tracking.geometry.readings import Boxes3D, FramedBoxes, Places, Scan
 from vot_tracking.geometry.surroundings import BASE_FRAME, station_of
 from vot_tracking.geometry.transforms import Transform, TransformTree, UnavailableError
@@ -23,7 +26,7 @@ from vot_tracking.stage.steadying import as_told, moved_station
 from vot_tracking.tracking.foreign import named
 from vot_tracking.tracking.intake import Intake
 from vot_tracking.watch import frames
-from vot_tracking.watch.clocks import ClockSteps, Sighting
+from vot_tracking.watch.clock_steps import ClockSteps, Sighting
 from vot_tracking.watch.detections import Classes, judge_distances
 from vot_tracking.watch.findings import Finding, Logbook, of_sensor
 from vot_tracking.watch.odometry import OdometryWatch
@@ -47,19 +50,24 @@ class Inputs:
         self.feeds = {name: CameraFeed(self.transforms) for name in cameras}
         self._odometry, self._steps = OdometryWatch(self.logbook), ClockSteps(self.logbook)
         self._watches, self._placement = SensorWatches(), frames.Placement(self.logbook)
-        self._intake_3d, self._frames = Intake(), dict[str, str]()
+        self._intakes_3d, self._frames = defaultdict[str, Intake](Intake), dict[str, str]()
+        self._classes = Classes()
+        """Of all detectors together."""
+        self._check_cameras(parameters)
         self._seeing: dict[str, tuple[float, View]] = {}
         """The cameras that were not blind in their latest frames, with those frames' views."""
 
     def configure(self, parameters: StageParameters) -> None:
         """What was watched under other parameters would go on blaming what has been mended."""
+        self._check_cameras(parameters)
         previous, self.parameters = self.parameters, parameters
         if parameters.detections != previous.detections:
+            self._classes = Classes()
             for feed in self.feeds.values():
                 feed.classes = Classes()
-        if parameters.world_choice != previous.world_choice:
+        if parameters.fixed_frame != previous.fixed_frame:
             self._odometry = OdometryWatch(self.logbook)
-        names = ("detections", "world_choice", "time_offsets")
+        names = ("detections", "time_offsets", *GeometryParameters.declarations())
         if any(getattr(parameters, name) != getattr(previous, name) for name in names):
             self._watches = SensorWatches()
 
@@ -78,9 +86,8 @@ class Inputs:
             sensor = f"{sensor} ({reading.frame_id})"
         stamp = reading.stamp + self.parameters.time_offset(timing_name(reading))
         if metric and isinstance(data, Detections | Boxes3D):
-            history = self.odometry()
             sighting = Sighting(stamp, _corners(data), reading.arrived)
-            self._steps.see(sensor, sighting, history[0] if history else None)
+            self._steps.see(sensor, sighting, self.odometry())
         offset = self._steps.offset(sensor, stamp)
         return replace(reading, sensor=sensor, stamp=stamp + offset, offset=offset)
 
@@ -108,8 +115,9 @@ class Inputs:
             distances = np.hypot(*(station.pose.apply(data.centres)[:, :2] - station.eye).T)
             if finding := judge_distances(distances):
                 self.logbook.note(finding, reading.sensor)
-            scores = np.asarray(self._intake_3d.scaled(data.scores))
+            scores = np.asarray(self._intakes_3d[reading.sensor].scaled(data.scores))
             data = replace(data, scores=scores, classes=named(data.classes, parameters.detections))
+            self._classes.add(data.classes)
         return replace(reading, data=data), station
 
     def finish(self, result: Result, inputs: list[Prepared]) -> Result:
@@ -129,11 +137,28 @@ class Inputs:
             found += of_sensor(name, feed.findings(self.parameters))
             optical[name] = feed.surroundings.optical
         found += frames.judge_frames(optical, self.parameters.fixed_frame, self.transforms)
-        return found + self._odometry.findings() + self._watches.findings()
+        return (
+            found + self.unmatched_classes() + self._odometry.findings() + self._watches.findings()
+        )
+
+    def unmatched_classes(self) -> list[Finding]:
+        """Return a warning for each class in the parameters that no detector seems to have."""
+        sized = (entry.partition("=")[0].strip().lower() for entry in self.parameters.class_sizes)
+        return [
+            *self._classes.unmatched("class_filters", self.parameters.filter_by_class),
+            *self._classes.unmatched("class_sizes", sized),
+        ]
+
+    def _check_cameras(self, parameters: StageParameters) -> None:
+        known = {"", *(name.strip("/") for name in (*self.feeds, *parameters.cameras))}
+        for name, _ in parameters.detections.ignored_regions():
+            if name not in known:
+                raise ParameterError(f"detections.ignore names {name!r}, which is not in cameras")
 
     def _camera_frame(self, reading: Reading) -> CameraFrame:
         name, feed = reading.sensor, self.feeds[reading.sensor]
         frame = feed.prepare(reading, reading.data, self.parameters)
+        self._classes.add(frame.screening.detections.classes)
         # Pixels alone are a fair use of one camera.
         if name or feed.surroundings.calibration:
             self._placement.note(name, reading.stamp, feed.missing)

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections
-from vot_tracking.errors import InputError
+from vot_tracking.errors import InputError, ParameterError
 from vot_tracking.geometry.camera import Calibration, Camera
 from vot_tracking.geometry.transforms import Transform
 from vot_tracking.navigation.prediction import predict
@@ -21,6 +21,18 @@ from vot_tracking.tracking.vision import checked_image
 from vot_tracking.watch.findings import warn_once
 
 _CAMERA = "camera"
+_NEEDS_A_NODE = {
+    "time_offsets": "add the offset to `stamp`, and give the `pose` of that time",
+    "camera_frame": "`pose` is that of the optical frame",
+    "ground_frame": "the ground is z = 0, or `camera_height` below the camera",
+    "map_frame": "the tracks are in the frame of `pose`",
+    "cameras": "it has one camera",
+    "sensor_timeout": "it has one camera",
+    "transform_timeout": "`pose` comes with the boxes",
+    "target": "it follows nobody",
+    "obstacles": "it publishes no obstacles",
+}
+"""The parameters and groups that cannot act here, each with the reason."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -94,9 +106,7 @@ class MetricTracker:
         )
         calibration = Calibration(int(size[0]), int(size[1]), K, D, distortion_model)
         Camera(calibration)
-        self._stage = TrackingStage(
-            StageParameters().updated(parameters | {"camera_frame": ""}), [""]
-        )
+        self._stage = TrackingStage(_checked_parameters(parameters), [""])
         self._stage.surroundings.add(calibration)
         self._first_pose: Array | None = None
         self._mobile, self._warned = False, set[str]()
@@ -123,6 +133,7 @@ class MetricTracker:
         if self._stage.feed.missing:
             raise InputError(f"no tracks in metres: {self._stage.feed.missing}")
         warn_once(self._stage.feed.findings(self._stage.parameters, patient=True), self._warned)
+        warn_once(self._stage.unmatched_classes(), self._warned)
         if (world := result.world) is not None:
             names = MetricTracks.__annotations__.keys() - {"stamp"}
             fields = {name: getattr(world, name.lstrip("_")).copy() for name in names}
@@ -141,6 +152,16 @@ class MetricTracker:
         )
         when = stamp if self._mobile else None
         self._stage.surroundings.add(Transform(frame, _CAMERA, pose[:, 3].tolist(), turn, when))
+
+
+def _checked_parameters(values: dict[str, Any]) -> StageParameters:
+    """Refuse a parameter that would be ignored, unless it has its default."""
+    parameters, declarations = StageParameters().updated(values), StageParameters.declarations()
+    for name, value in values.items():
+        reason = _NEEDS_A_NODE.get(name.partition(".")[0])
+        if reason and declarations[name].checked(name, value) != declarations[name].default:
+            raise ParameterError(f"{name} has no effect in MetricTracker: {reason}")
+    return parameters
 
 
 def _checked_pose(pose: ArrayLike) -> Array:

@@ -22,6 +22,7 @@ class StageParameters(WorldParameters):
         unit="s",
         limits=(0, 5),
     )
+    map_frame: str = parameter("map", "The frame of predicted_objects, wherever TF has it.")
     cameras: tuple[str, ...] = parameter(
         (), "Several cameras: namespaces, each with detections and camera_info."
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from vot_tracking.arrays import Array
+from vot_tracking.geometry.transforms import Pose
 from vot_tracking.geometry.view import View
 from vot_tracking.navigation.prediction import advanced
 from vot_tracking.navigation.target import LOST, Pursuit, goal_at
@@ -58,6 +59,8 @@ class Result:
     """Whether there is more to the world than one camera's tracks."""
     unwatched: Array | None = None
     """Which of `watch.sight.DIRECTIONS` only a blind camera has, among several."""
+    to_map: tuple[str, Pose] | None = None
+    """The name of `map_frame` and the fixed frame's pose in it, where TF has that."""
 
     def later(self, seconds: float) -> "Result":
         """Its world, predicted a moment ahead."""
@@ -67,5 +70,5 @@ class Result:
         if world and self.target is not None and state != LOST:
             goal = goal_at(world, self.target, stamp)
         pursuit = Pursuit(state, track, goal)
-        sight: dict[str, Any] = {"blind": self.blind, "unwatched": self.unwatched}
-        return Result(Tracks(stamp=stamp), world=world, pursuit=pursuit, **sight)
+        kept = {name: getattr(self, name) for name in ("blind", "unwatched", "to_map")}
+        return Result(Tracks(stamp=stamp), world=world, pursuit=pursuit, **kept)

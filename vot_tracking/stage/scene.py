@@ -16,6 +16,7 @@ from vot_tracking.tracking.image_tracker import CameraAid, ImageTracker
 from vot_tracking.tracking.looks import Describer
 from vot_tracking.tracking.tracks import Tracks
 from vot_tracking.watch.depth import DepthUnit
+from vot_tracking.world.sensors.camera.pitch import PitchError
 from vot_tracking.world.sensors.camera.sensor import CameraObservation, CameraSensor
 from vot_tracking.world.sensors.depth import DepthObservation
 from vot_tracking.world.sensors.observation import Observation
@@ -26,6 +27,8 @@ Prepared = tuple[Reading, CameraFrame | Station | None]
 """A reading, with a camera's frame or with where another sensor was, if that is known."""
 WATCH = 1.5
 """Seconds for which a detector's look at the scene keeps the clouds going."""
+MOUNTING = ("ground_frame", "camera_frame", "camera_height", "rectified")
+"""The parameters under which a camera's pitch error and its depth's unit were judged."""
 
 
 @dataclass
@@ -55,13 +58,15 @@ class Scene:
     def configure(self, parameters: StageParameters, describer: Describer) -> None:
         """Change parameters and keep the tracks."""
         previous, self.parameters, self._describer = self.parameters, parameters, describer
-        if parameters.world_choice != previous.world_choice:
+        if parameters.fixed_frame != previous.fixed_frame:
             self._forget_world()
         if parameters.target.choice != previous.target.choice:
             self.follower = Follower(parameters.target)
-        self._world.parameters = parameters
+        self._world.configure(parameters)
         for eye in self.eyes.values():
             eye.image.configure(parameters, describer)
+            if any(getattr(parameters, name) != getattr(previous, name) for name in MOUNTING):
+                eye.sensor.pitch, eye.depth = PitchError(), DepthUnit()
 
     def eye(self, name: str) -> Eye:
         """A camera's trackers, which are made on first use."""

@@ -12,7 +12,7 @@ from vot_tracking.arrays import Array
 from vot_tracking.boxes import Detections
 from vot_tracking.geometry.readings import Boxes3D, Scan
 from vot_tracking.geometry.surroundings import Surroundings, station_of
-from vot_tracking.geometry.transforms import MAX_LAG, UnavailableError
+from vot_tracking.geometry.transforms import MAX_LAG, Pose, UnavailableError
 from vot_tracking.limits import MAX_TRACKS
 from vot_tracking.navigation.masking import beams_on_tracks
 from vot_tracking.navigation.target import Follower
@@ -28,7 +28,7 @@ from vot_tracking.tracking.image_tracker import ImageTracker
 from vot_tracking.tracking.looks import make_describer
 from vot_tracking.tracking.tracks import Tracks
 from vot_tracking.watch import clocks
-from vot_tracking.watch.detections import FULL, riding_along
+from vot_tracking.watch.detections import FULL
 from vot_tracking.watch.findings import Finding, faults, of_sensor
 from vot_tracking.world.tracks import WorldTracks
 
@@ -51,6 +51,7 @@ class TrackingStage:
         self.parameters, self._inputs = parameters, Inputs(parameters, list(names or [""]))
         self.feeds, self.transforms = self._inputs.feeds, self._inputs.transforms
         self.logbook, self._leads = self._inputs.logbook, clocks.ClockLeads(self._inputs.logbook)
+        self.unmatched_classes = self._inputs.unmatched_classes
         self.sequencer, self.counts = Sequencer(), Counter[str]()
         for name in names if len(names) > 1 else ():
             self.sequencer.expect(name)
@@ -86,10 +87,11 @@ class TrackingStage:
 
     def configure(self, parameters: StageParameters) -> None:
         """Change parameters and keep the tracks."""
+        describer = self._describer
         if parameters.reid_model != self.parameters.reid_model:
-            self._describer = make_describer(parameters.reid_model)
-        self.parameters = parameters
+            describer = make_describer(parameters.reid_model)
         self._inputs.configure(parameters)
+        self.parameters, self._describer = parameters, describer
         self._scene.state.configure(parameters, self._describer)
         self._follower = self._scene.state.follower
 
@@ -149,13 +151,18 @@ class TrackingStage:
                 return beams_on_tracks(reading.data, pose, self._latest[0], ahead)
         return np.zeros(len(reading.data.ranges), dtype=bool)
 
+    def robot_in(self, frame: str) -> Array | None:
+        """Return the robot's position (3,) in `frame` at the latest step, if that is known."""
+        if self._latest and (pose := self._fixed_frame_in(frame, self._latest[1])):
+            return pose.apply(self._latest[0].ground.robot)
+        return None
+
     def findings(self, within: float = math.inf) -> list[Finding]:
         """What the watches say now, and what they have noted in the last so many seconds."""
         found = self._inputs.findings()
         for name, eye in self._scene.state.eyes.items():
             full = FULL if len(eye.image.tracks) >= MAX_TRACKS else None
-            own = [riding_along(box) for box in eye.sensor.own_body.known[-1:]]
-            found += of_sensor(name, (eye.depth.finding, *own, full))
+            found += of_sensor(name, (eye.depth.finding, full))
         silent = (name for name in self.sequencer.silent() if not self._leads.is_off(name))
         return [*found, *map(clocks.stopped, silent), *self.logbook.findings(within)]
 
@@ -227,4 +234,12 @@ class TrackingStage:
         result, newest = self._inputs.finish(result, inputs), inputs[-1][0]
         if result.world is not None:
             self._latest = result.world, newest.stamp - newest.offset
+            if pose := self._fixed_frame_in(self.parameters.map_frame, self._latest[1]):
+                result = dataclasses.replace(result, to_map=(self.parameters.map_frame, pose))
         return result
+
+    def _fixed_frame_in(self, frame: str, stamp: float) -> Pose | None:
+        try:
+            return self.transforms.lookup(frame, self.parameters.fixed_frame, stamp, hold=True)
+        except UnavailableError:
+            return None

@@ -31,7 +31,7 @@ def as_told(result: Result, mending: Pose | None) -> Result:
         motion = mending.inverse()
         goal = goal and Goal(goal.stamp, motion.apply(goal.place), goal.yaw + _yaw(motion))
         views = tuple(moved_station(view, motion) for view in result.views)
-        result = replace(result, world=_world(result.world, motion), views=views)
+        result = replace(result, world=moved_world(result.world, motion), views=views)
     if offset:
         readings = [
             replace(one, stamp=one.stamp - one.offset, offset=0.0) for one in result.readings
@@ -55,7 +55,8 @@ def _ground(ground: Ground, motion: Pose) -> Ground:
     return Ground(ground.frame_id, motion.apply(ground.robot), motion.rotation @ ground.up, base)
 
 
-def _world(world: WorldTracks, motion: Pose) -> WorldTracks:
+def moved_world(world: WorldTracks, motion: Pose) -> WorldTracks:
+    """Return the tracks in another level frame, in which their own has the pose `motion`."""
     turn, both = motion.rotation[:2, :2], np.kron(np.eye(2), motion.rotation[:2, :2])
     return replace(
         world,
@@ -69,5 +70,5 @@ def _world(world: WorldTracks, motion: Pose) -> WorldTracks:
         spreads=turn @ world.spreads @ turn.T,
         footprints=world.footprints @ turn.T,
         reaches=world.reaches @ turn.T,
-        tentative=world.tentative and _world(world.tentative, motion),
+        tentative=world.tentative and moved_world(world.tentative, motion),
     )

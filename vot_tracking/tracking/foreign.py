@@ -1,4 +1,4 @@
-"""Other detectors' habits: numbers for classes, and boxes in the network's pixels."""
+"""Other detectors' habits: class numbers, the network's pixels, and boxes on the robot."""
 
 import re
 from dataclasses import dataclass
@@ -6,10 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from vot_tracking.arrays import Array
-from vot_tracking.boxes import Detections
+from vot_tracking.boxes import Detections, areas, shared_areas
 from vot_tracking.class_names import spelt_out
 from vot_tracking.errors import ParameterError
 from vot_tracking.parameters import Parameters, parameter
+
+INSIDE = 0.9
+"""Assumed: the share of a box that must lie in an ignored region for the box to be dropped."""
+_REGION = re.compile(r"(?:([\w/]+) *= *)?" + "[ ,]+".join([r"(-?\d+\.?\d*)"] * 4))
 
 
 @dataclass(frozen=True)
@@ -25,12 +29,32 @@ class ForeignParameters(Parameters):
         "How the image was fitted to that; letterbox centres it.",
         choices=("stretch", "letterbox"),
     )
+    ignore: tuple[str, ...] = parameter(
+        (),
+        "Regions whose boxes are dropped, such as the robot's own body: each as X1,Y1,X2,Y2, or "
+        "as CAMERA=X1,Y1,X2,Y2 for one of several.",
+        unit="px",
+    )
 
     def __post_init__(self) -> None:
-        """Also check the form of `size`."""
+        """Also check the forms of `size` and `ignore`."""
         super().__post_init__()
+        self.ignored_regions()
         if self.size and not re.fullmatch(r"[1-9]\d{0,4} *[xX×] *[1-9]\d{0,4}", self.size):
             raise ParameterError(f"detections.size must be like 640x640, not {self.size!r}")
+
+    def ignored_regions(self) -> list[tuple[str, Array]]:
+        """Return each entry of `ignore`: its camera's name, which may be empty, and its corners."""
+        text, regions = ",".join(self.ignore), []
+        for name, *numbers in _REGION.findall(text):
+            regions.append((name.strip("/"), np.array(numbers, dtype=float)))
+        empty = any((corners[:2] >= corners[2:]).any() for _, corners in regions)
+        if empty or _REGION.sub("", text).strip(",;[] "):
+            raise ParameterError(
+                "detections.ignore takes the upper left and lower right corner of each region, "
+                f"like 0,400,640,480 or front=0,400,640,480, not {text!r}"
+            )
+        return regions
 
     @property
     def network_size(self) -> Array:
@@ -58,4 +82,20 @@ def adapted(
         boxes = corners.clip(0, size).reshape(-1, 4)
     return Detections(
         boxes, detections.scores, None if classes is None else named(classes, parameters)
+    )
+
+
+def without_ignored(
+    detections: Detections, camera: str, parameters: ForeignParameters
+) -> Detections:
+    """Return the detections of `camera` that lie in none of its ignored regions."""
+    regions = [box for name, box in parameters.ignored_regions() if name in ("", camera.strip("/"))]
+    if not regions:
+        return detections
+    boxes, classes = detections.boxes, detections.classes
+    with np.errstate(invalid="ignore"):
+        covered = shared_areas(boxes[:, None], np.array(regions)).max(axis=1)
+        kept = ~(covered > INSIDE * np.abs(areas(boxes)))
+    return Detections(
+        boxes[kept], detections.scores[kept], None if classes is None else classes[kept]
     )

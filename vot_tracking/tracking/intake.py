@@ -12,8 +12,11 @@ from vot_tracking.tracking.screening import Screening, as_numbers, screen
 from vot_tracking.watch.detections import Tally
 from vot_tracking.watch.findings import Finding
 
-PER_CENT = 15.0
-"""Scores are in per cent if most are over 1 and one has reached this, which a logit hardly does."""
+PER_CENT = 30.0
+"""Scores are in per cent if most are over 1, none is negative, and one has reached this.
+
+Physical: no network's logit does, since float32 has rounded its probability to 1 by 17.
+"""
 
 
 class Intake(Shared):
@@ -24,15 +27,25 @@ class Intake(Shared):
         self.tally, self.per_cent, self._top_score = Tally(), False, 0.0
         self._above = self._below = 0
         """How many scores were over 1, and how many were good ones below it."""
+        self._has_scores = self._has_logits = False
 
     def scaled(self, scores: ArrayLike) -> ArrayLike:
-        """The scores from 0 to 1, if the detector has shown that its own are in per cent."""
+        """Return the scores from 0 to 1, as far as the detector has shown what its own mean.
+
+        One that has only ever sent zeros does not score, so each of its detections counts as 1.
+        """
         values = as_numbers("scores", scores)
-        good = values[(values > LEAST_SCORE) & (values < np.inf)].tolist()
+        finite = values[np.isfinite(values)].tolist()
+        self._has_scores = self._has_scores or any(finite)
+        if not self._has_scores:
+            return values + 1
+        self._has_logits = self._has_logits or min(finite, default=0.0) < 0
+        good = [score for score in finite if score > LEAST_SCORE]
         above = [score for score in good if score > 1]
         self._top_score = max([self._top_score, *above])
         self._above, self._below = self._above + len(above), self._below + len(good) - len(above)
-        self.per_cent = PER_CENT <= self._top_score <= 100 and self._above > self._below
+        in_range = PER_CENT <= self._top_score <= 100 and not self._has_logits
+        self.per_cent = in_range and self._above > self._below
         return values / 100 if self.per_cent else values
 
     def screen(

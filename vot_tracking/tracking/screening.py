@@ -51,9 +51,6 @@ def screen(
     boxes = centred(corners)
     proper = (np.minimum(boxes[:, WIDTH], boxes[:, HEIGHT]) >= MIN_SIZE) & np.isfinite(scores)
     given = scores[proper].tolist()
-    # A detector that leaves every score at 0 does not score.
-    if not any(given):
-        scores, given = np.ones(count), [1.0] * len(given)
     scores = np.minimum(np.maximum(scores, 0.0), 1.0)
     kept = ValidDetections(corners.copy(), boxes, scores, names, np.arange(count))
     if len(given) < count or min(given, default=1.0) < min_score:

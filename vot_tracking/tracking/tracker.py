@@ -14,6 +14,7 @@ from vot_tracking.tracking.looks import make_describer
 from vot_tracking.tracking.parameters import TrackerParameters
 from vot_tracking.tracking.tracks import Tracks
 from vot_tracking.tracking.vision import checked_image
+from vot_tracking.watch.detections import Classes
 from vot_tracking.watch.findings import warn_once
 
 
@@ -34,6 +35,7 @@ class Tracker:
         describer = make_describer(self._parameters.reid_model)
         self._make = partial(ImageTracker, self._parameters, Ids(), describer)
         self._intake, self._warned = Intake(), set[str]()
+        self._classes, self._filtered = Classes(), list(self._parameters.filter_by_class)
         self.reset()
 
     def reset(self) -> None:
@@ -64,6 +66,9 @@ class Tracker:
         for frame in frames:
             self._tracker.state.step(*frame, wary=arrival is Arrival.JUMP)
         warn_once(self._intake.findings(self._parameters), self._warned)
+        if self._filtered:
+            self._classes.add(screening.detections.classes)
+            warn_once(self._classes.unmatched("class_filters", self._filtered), self._warned)
         return self._tracker.state.latest
 
 

@@ -97,7 +97,12 @@ def unusable_depth(cause: str) -> Finding:
     return warning("depth", "the depth image is unusable", cause)
 
 
-def body_frame(frame: str) -> Finding:
-    """As an optical frame, it would be a camera on its side that looks at the ceiling."""
+def body_frame(frame: str, *, taken: bool) -> Finding:
+    """For a frame whose z points up, which was `taken` for a body frame or else left as it is."""
     remedy = "publish the optical frame, or name it in camera_frame"
-    return warning("body frame", f"{frame!r} is taken for a body frame, with x forward", "", remedy)
+    if taken:
+        return warning(
+            "body frame", f"{frame!r} is taken for a body frame, with x forward", "", remedy
+        )
+    evidence = f"{frame!r} is taken for the optical frame of a camera on its side that looks up"
+    return warning("body frame", evidence, "", f"if it is a body frame that looks down, {remedy}")

@@ -1,22 +1,12 @@
-"""Clocks that step, and clocks that differ. Only the order of arrival is needed to tell."""
+"""Sensors whose clocks differ. Only the order of arrival is needed to tell."""
 
-import bisect
 import math
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
-import numpy as np
-
-from vot_tracking.arrays import Array
-from vot_tracking.timeline import JUMP, RESTART_JUMP, Arrival
+from vot_tracking.timeline import Arrival
 from vot_tracking.watch.findings import Finding, Level, Logbook, warning
 
-GAP = 1.0
-"""Assumed: seconds. A shorter step forward costs the tracks nothing."""
-SAME = 0.15
-"""Assumed: the share of its size by which each side of a box moves at most from frame to frame."""
 ALIVE, RUN = 1.5, 5
 """Assumed: the seconds for which a sensor counts as sending, and the readings in a row after which
 its clock is to blame."""
@@ -55,73 +45,6 @@ def mistimed(name: str, what: str, offset: float) -> Finding:
         f"stamp with the time of measuring, or add {offset:+.2f} s to {name} in time_offsets",
         {"time_offset": offset},
     )
-
-
-class Sighting(NamedTuple):
-    """What a detector has sent."""
-
-    stamp: float
-    boxes: Array
-    """(N, 2, k): the lower and the upper corner of each."""
-    arrived: float | None
-    """On a steady clock, where there is one."""
-
-
-class ClockSteps:
-    """Keeps a steady time while the stamps step, as NTP makes them do.
-
-    A step is no gap and no new recording if a box goes on as it was, and TF steps too.
-    """
-
-    def __init__(self, logbook: Logbook) -> None:
-        """Steps are noted in `logbook`."""
-        self._logbook, self._offset, self._now = logbook, 0.0, 0.0
-        self._offsets: dict[str, float] = {}
-        self._last: dict[str, tuple[Sighting, float]] = {}
-        """Each detector's latest, and the step before it."""
-
-    def offset(self, sensor: str, stamp: float) -> float:
-        """Seconds from a sensor's stamp to the steady time. Each takes a step up when it comes."""
-        own = self._offsets.get(sensor, self._offset)
-        own = min(own, self._offset, key=lambda offset: abs(stamp + offset - self._now))
-        self._offsets[sensor] = own
-        return own
-
-    def see(self, sensor: str, new: Sighting, tf_stamps: Sequence[float] | None) -> None:
-        """Take a detector's reading, before `offset`. `tf_stamps` are None if TF is static."""
-        old, usual = self._last.get(sensor, (new, 0.0))
-        step, before = new.stamp - old.stamp, self._offsets.get(sensor)
-        regular = -RESTART_JUMP <= step <= max(GAP, JUMP * usual)
-        self._last[sensor] = new, step if regular and step > 0 else usual
-        known = self.offset(sensor, new.stamp) != before
-        if usual and not (regular or known) and _goes_on(old, new, tf_stamps):
-            self._offset = self._offsets[sensor] = self._offsets[sensor] + usual - step
-            evidence = f"the stamps stepped by {step - usual:+.1f} s while the scene went on"
-            cause, remedy = (
-                "a clock was set, and the tracks were kept",
-                "let chrony slew it instead",
-            )
-            self._logbook.note(warning("clock step", evidence, cause, remedy))
-        self._now = new.stamp + self._offsets[sensor]
-
-
-def _goes_on(old: Sighting, new: Sighting, tf_stamps: Sequence[float] | None) -> bool:
-    if new.arrived is not None and old.arrived is not None and new.arrived - old.arrived > GAP:
-        return False
-    if tf_stamps is not None and not _has_stepped(tf_stamps, old.stamp, new.stamp):
-        return False
-    if not len(old.boxes) or not len(new.boxes):
-        return tf_stamps is not None
-    first, second = old.boxes[:50, None], new.boxes[:50]
-    sizes = np.maximum((first[..., 1, :] - first[..., 0, :]).max(axis=-1), 1.0)
-    return bool((np.abs(first - second).max(axis=(2, 3)) < SAME * sizes).any())
-
-
-def _has_stepped(stamps: Sequence[float], old: float, new: float) -> bool:
-    """Whether these have got to `new`, and did not pass through the time since `old`."""
-    if not stamps or abs(stamps[-1] - new) > min(abs(stamps[-1] - old), 5 * GAP):
-        return False
-    return bisect.bisect(stamps, new - GAP / 3) <= bisect.bisect(stamps, old + GAP / 3)
 
 
 @dataclass

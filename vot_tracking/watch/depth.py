@@ -11,7 +11,9 @@ from vot_tracking.geometry.view import SAMPLES, View
 from vot_tracking.watch.findings import Finding, warning
 
 WRONG_UNIT = 1.8
-"""Assumed: the factor between depth and boxes from which the depth is not believed."""
+"""Assumed: the factor between depth and boxes from which that is reported."""
+POSSIBLE = 1 / 8, 3.0
+"""Assumed: the factors that a thing's size can explain, from a doll to a billboard."""
 FLOOR = 0.12
 """Assumed: the share of an image that is floor, where the floor shows at all."""
 
@@ -22,6 +24,8 @@ class DepthUnit:
     def __init__(self) -> None:
         """Start by believing the depth."""
         self.finding: Finding | None = None
+        self.is_wrong = False
+        """Whether only another unit explains the depth, which must then not be used."""
         self._misfits: deque[float] = deque(maxlen=30)
 
     def check(self, misfits: Array, view: View) -> None:
@@ -29,11 +33,15 @@ class DepthUnit:
         best = float(misfits[np.abs(misfits).argmin()])
         self._misfits.append(0.0 if abs(best) > math.log(WRONG_UNIT) and _has_floor(view) else best)
         factor, self.finding = math.exp(statistics.median(self._misfits)), None
+        self.is_wrong = not POSSIBLE[0] < factor < POSSIBLE[1]
         if max(factor, 1 / factor) > WRONG_UNIT:
+            ratio = f"gives {factor:.3g} times the range that the boxes do"
             self.finding = warning(
                 "depth unit",
-                "the depth image is ignored",
-                f"it gives {factor:.3g} times the range that the boxes do",
+                "the depth image is ignored" if self.is_wrong else f"the depth image {ratio}",
+                f"it {ratio}"
+                if self.is_wrong
+                else "things have unusual sizes, or its unit is wrong",
                 "is its unit millimetres for 16UC1, or metres for 32FC1?",
             )
 

@@ -1,12 +1,14 @@
 """What keeps a detector's boxes from giving tracks."""
 
+import difflib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from vot_tracking.arrays import Array
+from vot_tracking.class_names import PEOPLE_NAMES, USUAL_NAMES
 from vot_tracking.limits import MAX_TRACKS
 from vot_tracking.timeline import SAME_INSTANT
 from vot_tracking.watch.findings import Finding, Level, warning
@@ -66,7 +68,7 @@ class Tally:
 
 
 class Classes:
-    """The classes that one detector has named."""
+    """The classes that detectors have named."""
 
     def __init__(self) -> None:
         """Start with none."""
@@ -80,13 +82,39 @@ class Classes:
 
     def findings(self, followed: str) -> Iterator[Finding]:
         """`followed` is the class of the target."""
-        seen = ", ".join(repr(name) for name in sorted(self._names)[:8])
         if self._names and all(name.isdecimal() for name in self._names):
-            evidence = f"the classes are numbers ({seen}), so their sizes are unknown"
+            evidence = f"the classes are numbers ({self._listed()}), so their sizes are unknown"
             yield warning("numbered classes", evidence, remedy="set detections.class_names")
         if self._count >= FEW and followed.lower() not in {"", *map(str.lower, self._names)}:
-            evidence = f"target.class_name is {followed!r}, but only {seen} has occurred"
+            evidence = f"target.class_name is {followed!r}, but only {self._listed()} has occurred"
             yield warning("target class", evidence)
+
+    def unmatched(self, parameter: str, names: Iterable[str]) -> Iterator[Finding]:
+        """Warn of the lower-case class `names` in a parameter that the detectors seem not to have.
+
+        A usual class that merely has not come by yet is no fault.
+        """
+        if self._count < FEW:
+            return
+        seen = {name.lower() for name in self._names} - {""}
+        has_usual_names = bool(seen & USUAL_NAMES)
+        for name in sorted(set(names) - seen - {"*"}):
+            synonyms = sorted(seen & set(PEOPLE_NAMES)) if name in PEOPLE_NAMES else []
+            if name in USUAL_NAMES and has_usual_names and not synonyms:
+                continue
+            close = synonyms or difflib.get_close_matches(
+                name, sorted(seen | USUAL_NAMES - {name}), 1
+            )
+            fact = (
+                f"only {self._listed()} has occurred" if seen else "the detections have no classes"
+            )
+            remedy = f"did you mean {close[0]!r}?" if close and seen else ""
+            yield warning(
+                f"{parameter} {name}", f"{parameter} names {name!r}, but {fact}", "", remedy
+            )
+
+    def _listed(self) -> str:
+        return ", ".join(repr(name) for name in sorted(self._names)[:8])
 
 
 def judge_distances(distances: Array) -> Finding | None:
@@ -96,9 +124,3 @@ def judge_distances(distances: Array) -> Finding | None:
     evidence = f"the boxes lie {np.median(distances):.0f} m away"
     cause = "their places may be in pixels or millimetres"
     return Finding("unit of boxes", Level.ERROR, evidence, cause, "send metres")
-
-
-def riding_along(box: Array) -> Finding:
-    """A corner box that is taken for the robot's own body."""
-    evidence = f"the box {box.round().astype(int).tolist()} rides along with the camera"
-    return warning("own body", evidence, "it is taken for a part of the robot, and is not marked")

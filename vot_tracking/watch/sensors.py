@@ -11,6 +11,7 @@ from vot_tracking.geometry.readings import Scan
 from vot_tracking.geometry.view import SAMPLES, Station, View
 from vot_tracking.watch.findings import Finding, of_sensor
 from vot_tracking.watch.legs import LegWatch, posts, ranges_of
+from vot_tracking.watch.own_body import OwnBodyWatch
 from vot_tracking.watch.people import INSET, Figures, PeopleWatch, figures
 from vot_tracking.watch.scans import ScanWatch
 from vot_tracking.watch.turning import TurnWatch
@@ -38,6 +39,7 @@ class SensorWatches:
         self._people = defaultdict[str, PeopleWatch](PeopleWatch)
         self._scans = defaultdict[str, ScanWatch](ScanWatch)
         self._legs = defaultdict[tuple[str, str], LegWatch](LegWatch)
+        self._own_body = defaultdict[str, OwnBodyWatch](OwnBodyWatch)
         self._looked: dict[str, float] = {}
 
     def add_scan(self, laser: str, scan: Scan, station: Station, stamp: float) -> Scan:
@@ -52,6 +54,7 @@ class SensorWatches:
         turns = self._turns[camera]
         if view.mobile:
             turns.add(view, stamp, boxes, image)
+            self._own_body[camera].add(view, stamp, boxes)
         return not 0 <= stamp - self._looked.get(camera, -math.inf) < INTERVAL
 
     def add_people(self, camera: str, view: View, stamp: float, boxes: Array, ids: Array) -> None:
@@ -73,6 +76,7 @@ class SensorWatches:
         found = []
         for camera, turns in self._turns.items():
             own = turns.findings(camera or "camera") + self._people[camera].findings()
+            own += self._own_body[camera].findings(camera)
             for laser in self.sweeps:
                 own += self._legs[camera, laser].findings(laser)
             found += of_sensor(camera, own)

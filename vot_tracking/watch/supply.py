@@ -17,10 +17,15 @@ class Supply:
         """There was a result that gives clouds."""
         self._since, self._flowed = now, True
 
-    def findings(self, now: float, *, awaited: bool) -> list[Finding]:
-        """Clouds that never came are a fault only if they are `awaited`."""
+    def findings(self, now: float, *, awaited: bool, slowdown: float) -> list[Finding]:
+        """Clouds that never came are a fault only if they are `awaited`.
+
+        The robot's clock is `slowdown` times slower than the steady one.
+        """
         silence = now - self._since
-        if silence < (STOPPED if self._flowed else STARTING) or not (self._flowed or awaited):
+        if silence < (STOPPED * slowdown if self._flowed else STARTING) or not (
+            self._flowed or awaited
+        ):
             return []
         evidence = f"there have been no obstacle clouds for {silence:.0f} s"
         return [Finding("no clouds", Level.ERROR, evidence)]

@@ -53,6 +53,8 @@ class LiveTracks(Rows):
     """(N, 2): from where a detector last saw it."""
     sizes: Array
     """(N, 3): length, width and height as measured, or else those of its class."""
+    resized: Array
+    """Whether `class_sizes` has changed its class's size since its latest detection."""
     elevations: Array
     """Of its centre over the ground as measured, or NaN."""
     axes: Array
@@ -78,7 +80,7 @@ class LiveTracks(Rows):
         n = len(serials)
         columns = {field.name: np.zeros((n, *_SHAPES.get(field.name, ()))) for field in fields(cls)}
         columns |= {name: np.zeros(n, dtype=np.intp) for name in ("ids", "hits")}
-        columns |= {name: np.zeros(n, dtype=bool) for name in ("glimpsed", "moving")}
+        columns |= {name: np.zeros(n, dtype=bool) for name in ("glimpsed", "moving", "resized")}
         columns |= {"serials": serials, "classes": classes.astype(object), "odds": odds}
         tracks = cls(**columns)
         tracks.unrecognised[:], tracks.elevations[:], tracks.sizes[:] = np.inf, np.nan, 1.0

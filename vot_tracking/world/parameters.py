@@ -20,9 +20,3 @@ class WorldParameters(GeometryParameters, TrackerParameters):
         """Also check the entries of `class_sizes`."""
         super().__post_init__()
         size_table(self.class_sizes)
-
-    @property
-    def world_choice(self) -> tuple[object, ...]:
-        """Everything that the metric estimates depend on."""
-        geometry = [getattr(self, name) for name in GeometryParameters.declarations()]
-        return self.error_floor, self.class_sizes, *geometry

@@ -34,6 +34,14 @@ class WorldTracker:
         self._heard: dict[str, float] = {}
         """The stamp of each sensor's latest observation."""
 
+    def configure(self, parameters: WorldParameters) -> None:
+        """Change parameters. A track whose class gets another size takes it at its next box."""
+        rows = np.arange(len(self.tracks))
+        before = self._class_sizes(rows)
+        self.parameters, self._sizes = parameters, size_table(parameters.class_sizes)
+        changed = np.not_equal(before, self._class_sizes(rows)).reshape(-1, 4).any(axis=1)
+        self.tracks.resized |= changed
+
     def step(self, observations: Mapping[str, Observation], stamp: float) -> WorldTracks:
         """Take what some sensors have found, by their names, at `stamp` or a little before."""
         dt, self._stamp = min(stamp - self._stamp, 1e3), stamp
@@ -126,12 +134,14 @@ class WorldTracker:
         names, leads = tracks.classes[rows], tracks.class_leads[rows]
         vote(names, leads, found.classes[columns], found.scores[columns] * interval)
         tracks.class_leads[rows], tracks.scores[rows] = leads, found.scores[columns]
-        renamed = (names != tracks.classes[rows]) | ~tracks.recognised[rows]
+        renamed = (names != tracks.classes[rows]) | ~tracks.recognised[rows] | tracks.resized[rows]
         sizes, tracks.unrecognised[rows] = self._class_sizes(rows[renamed]), 0.0
         rows, columns = rows[renamed], columns[renamed]
         tracks.classes[rows] = names[renamed]
         changed = np.not_equal(sizes, self._class_sizes(rows)).reshape(-1, 4).any(axis=1)
-        if np.count_nonzero(changed := changed & np.isnan(tracks.elevations[rows])):
+        changed = (changed | tracks.resized[rows]) & np.isnan(tracks.elevations[rows])
+        tracks.resized[rows] = False
+        if np.count_nonzero(changed):
             self._shape(observation, rows[changed], columns[changed])
 
     def _miss(self, observation: Observation, measured: Array, interval: float) -> None:

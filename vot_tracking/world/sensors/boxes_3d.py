@@ -54,8 +54,6 @@ class BoxSensor:
         self, boxes: Boxes3D, station: Station, stamp: float, parameters: WorldParameters
     ) -> "BoxObservation":
         """One frame."""
-        if not boxes.scores.any():
-            boxes.scores = np.ones(len(boxes))
         boxes = boxes[boxes.scores >= parameters.min_score]
         scores, least = np.minimum(boxes.scores, 1.0), parameters.birth_score
         odds = 1 + logit(scores.clip(1e-4, 1 - 1e-4))

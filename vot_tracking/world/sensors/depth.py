@@ -60,7 +60,7 @@ class DepthObservation(Observation):
         if len(rows):
             distances = lengths(tracks.x[rows, PLACE] - self._view.eye)
             self._unit.check(np.log(self._ranges[columns] / distances), self._view)
-        used = slice(0 if self._unit.finding else None)
+        used = slice(0 if self._unit.is_wrong else None)
         return Candidates(rows[used], columns[used], np.log(2 * self._support[columns[used]]))
 
     def residuals(self, x: Array, shapes: Shapes, columns: Array) -> list[Residual]:

@@ -25,7 +25,6 @@ from vot_tracking.world.sensors.camera.angles import box_angles
 from vot_tracking.world.sensors.camera.bounds import HIDDEN, shortfalls
 from vot_tracking.world.sensors.camera.ego_motion import EgoMotion
 from vot_tracking.world.sensors.camera.links import Links
-from vot_tracking.world.sensors.camera.own_body import OwnBody
 from vot_tracking.world.sensors.camera.pitch import PitchError
 from vot_tracking.world.sensors.camera.visibility import in_plain_view
 from vot_tracking.world.sensors.observation import GATE, Candidates, Measurements, Observation
@@ -49,7 +48,7 @@ class CameraSensor:
     def __init__(self, image: ImageTracker, ids: Ids) -> None:
         """`image` tracks its boxes, with these `ids`."""
         self.image, self.links, self.scores = image, Links(image, ids), Scores()
-        self.pitch, self.own_body, self.ego = PitchError(), OwnBody(), EgoMotion()
+        self.pitch, self.ego = PitchError(), EgoMotion()
 
     def carry(self, image: ImageTracks, boxes: Array, view: View, world: LiveTracks) -> Array:
         """Where the camera's own motion since the last view has put these tracks' corner boxes."""
@@ -73,7 +72,6 @@ class CameraObservation(Observation):
         self.angles = box_angles(self.boxes, view)
         self.owners = np.full(len(self.boxes), -1)
         """After `learn`: the row of each box's track, or -1."""
-        self._own = sensor.own_body.find(self.boxes, self.angles, view.eye)
         pitch = sensor.pitch.deviation(math.radians(parameters.pitch_error), mobile=view.mobile)
         self._optics = edges.Optics(view, pitch, parameters.error_floor, frame.dt or 1.0)
         self._image_rows = rows_of(image.detection_indices, frame.detections.indices)
@@ -87,7 +85,7 @@ class CameraObservation(Observation):
             clutter=np.full(len(scores), CLUTTER),
             evidence=evidence - PART * _parts(self.boxes, scores),
             delays=np.zeros(len(scores)),
-            starts=(starts | confirmed[self._image_rows]) & ~self._own,
+            starts=starts | confirmed[self._image_rows],
             classes=frame.detections.classes,
             scores=scores,
         )
@@ -103,7 +101,7 @@ class CameraObservation(Observation):
         self._short = shortfalls(self.angles, self.boxes, shown, still)
         self.found.clutter[linked >= 0] *= CONTINUED
         rows, columns = self._in_direction(tracks)
-        others, loyal = (linked[columns] != rows) & ~self._own[columns], (linked >= 0).nonzero()[0]
+        others, loyal = linked[columns] != rows, (linked >= 0).nonzero()[0]
         rows, columns = np.append(rows[others], linked[loyal]), np.append(columns[others], loyal)
         cues = LOYALTY * (linked[columns] == rows)
         asked = (cues == 0) | (tracks.unrecognised[rows] > PRESENCE)
@@ -128,7 +126,6 @@ class CameraObservation(Observation):
         self.owners[columns] = rows
         self._distances[columns] = lengths(tracks.x[rows, PLACE] - self._view.eye)
         tracks.glimpsed[rows] = self.angles.cut[columns].any(axis=1)
-        tracks.odds[rows[self._own[columns]]] = -np.inf
         self._sensor.links.learn(tracks, rows, columns, self._image_rows[columns])
         whole = (row_sums(self._short[columns]) < HIDDEN) & (tracks.existence[rows] > 0.9)
         heights = tracks.sizes[rows[whole], 2] / self._view.height

@@ -88,6 +88,7 @@ class LaserObservation(Observation):
         """A figure that has come where the floor was empty is no furniture."""
         self._sensor, self._figures, self._interval = sensor, found, interval
         self._arrived = sensor.free_space.was_empty(found.centres, LEG / 2)
+        self._furniture = sensor.free_space.was_occupied(found.centres, LEG / 2)
         clutter = KINDS[found.kinds, 0] * np.where(self._arrived, 1.0, FURNITURE)
         super().__init__(station, stamp, Measurements.plain(clutter, -1.0))
         near = (found.kinds != ROD) & (lengths(found.centres - station.eye) <= NEAR)
@@ -101,6 +102,8 @@ class LaserObservation(Observation):
         stands = [self._sensor.stands.get(serial, nowhere) for serial in tracks.serials.tolist()]
         stays = lengths(np.reshape(stands, (-1, 2))[rows] - self._figures.centres[columns]) <= LEG
         follows = self._arrived[columns] & (tracks.unseen[rows] <= GRIP)
+        # Someone who walks away from the laser steps into their own shadow.
+        follows |= ~self._furniture[columns] & (tracks.unseen[rows] <= PRESENCE)
         follows &= (tracks.odds[rows] >= CERTAIN / 2) | ~tracks.recognised[rows]
         possible = stays | follows | (tracks.unrecognised[rows] <= PRESENCE)
         rows, columns = rows[possible], columns[possible]
@@ -144,7 +147,8 @@ class LaserObservation(Observation):
         alive, stands = set(tracks.serials.tolist()), self._sensor.stands
         self._sensor.stands = stands = {key: stands[key] for key in stands if key in alive}
         tracks.doubts[rows] = STAND_IN * ~self._arrived[columns]
-        known = self._arrived[columns] | (tracks.unrecognised[rows] <= PRESENCE)
+        known = self._arrived[columns] | ~self._furniture[columns]
+        known |= (tracks.unrecognised[rows] <= PRESENCE)
         still = ~tracks.moving[rows] & (tracks.odds[rows] >= CERTAIN / 2)
         places = np.where(still[:, None], self._figures.centres[columns], np.inf)
         stands.update(zip(tracks.serials[rows[known]].tolist(), places[known], strict=True))
