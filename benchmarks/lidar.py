@@ -1,6 +1,7 @@
-"""KITTI from PointRCNN's boxes in metres."""
+"""KITTI and nuScenes from three detectors' boxes in metres."""
 
 import multiprocessing
+from pathlib import Path
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -72,6 +73,41 @@ def drive(name: str) -> dict[str, list[GroundFrame]]:
     return frames
 
 
+def scene(folder: Path, detector: str) -> dict[str, list[GroundFrame]]:
+    """The same for a scene of nuScenes, all round the car. Other classes' labels are forgiven."""
+    labels, found = (
+        np.genfromtxt(
+            folder / f"{name}.csv", delimiter=",", names=True, dtype=None, encoding="utf-8"
+        )
+        for name in ("labels", detector)
+    )
+    stage, frames = TrackingStage(StageParameters()), {"car": [], "pedestrian": []}
+    for stamp, *numbers in np.loadtxt(folder / "poses.csv", delimiter=",", skiprows=1):
+        robot = np.reshape(numbers, (3, 4))[:, 3]
+        now, truth = (table[np.abs(table["stamp"] - stamp) < 0.1] for table in (found, labels))
+        boxes = Boxes3D(
+            np.column_stack([now[axis] for axis in "xyz"]) - robot,
+            Rotation.from_rotvec(np.outer(now["yaw"], (0, 0, 1))).as_matrix(),
+            np.column_stack([now[side] for side in ("length", "width", "height")]),
+            np.zeros((len(now), 3, 3)),
+            now["score"],
+            now["class"].astype(object),
+        )
+        stage.transforms.add(Transform("odom", "car", robot, (0, 0, 0, 1), stamp))
+        (result,) = stage.put(Reading("detector", stamp, boxes, "car"))
+        world, places = result.world, np.column_stack((truth["x"], truth["y"]))
+        near = lengths(world.positions[:, None, :2] - places) < REACH
+        shown = world.present & (lengths(world.positions[:, :2] - robot[:2]) <= RANGE)
+        for kind, own in frames.items():
+            counted = (truth["class"] == kind) & (truth["points"] > 0)
+            counted &= lengths(places - robot[:2]) <= RANGE
+            forgiven = near[:, ~counted].any(axis=1) & ~near[:, counted].any(axis=1)
+            rows = shown & (world.classes == kind) & ~forgiven
+            tracks = world.ids[rows], world.positions[rows, :2], world.covariances[rows, :2, :2]
+            own.append(GroundFrame(truth["id"][counted], places[counted], *tracks))
+    return frames
+
+
 def main() -> None:
     """Print the table."""
     names = sorted(path.stem for path in (data_folder() / "kitti" / "poses").iterdir())
@@ -83,3 +119,11 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    rows = []
+    for detector in ("centerpoint", "fastbev"):
+        scenes = [scene(path, detector) for path in sorted((data_folder() / "nuscenes").iterdir())]
+        rows += [
+            [f"{detector}, {kind}", *score((one[kind] for one in scenes), REACH)]
+            for kind in scenes[0]
+        ]
+    print_table("nuScenes from boxes in metres", HEADER, rows)

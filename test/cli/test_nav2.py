@@ -125,7 +125,9 @@ def test_namespaces(join, text, options, topic):
 
 
 def test_on_humble_a_monitor_is_added_and_unknown_space_is_left_alone(join):
-    text, said = join(OURS.partition("collision_monitor")[0].replace('s: ["progress"]', ": progress"))
+    text, said = join(
+        OURS.partition("collision_monitor")[0].replace('s: ["progress"]', ": progress")
+    )
     nodes = yaml.safe_load(text)
     monitor = section(nodes, "collision_monitor")
     assert (monitor["cmd_vel_in_topic"], monitor["observation_sources"]) == (

@@ -23,7 +23,7 @@ def test_check_and_the_diagnostics_report_on_a_running_robot(rig):
 
     def feed():
         now = time.time()
-        robot = Robot(y=round(now) % 2 * 2.0)
+        robot = Robot(x=now % 1000 / 100, y=round(now) % 2 * 2.0)
         driver.info.publish(camera_info_message(FACTORY, CALIBRATION))
         driver.move(robot, now)
         driver.see(Robot().detect([person(4, 0)]), now)

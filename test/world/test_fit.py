@@ -96,6 +96,6 @@ def test_one_who_moves_is_predicted_as_the_textbook_does():
     block = np.ix_((X, VX), (X, VX))
     F, Q = np.array([[1, dt], [0, 1]]), np.array([[dt**3 / 3, dt**2 / 2], [dt**2 / 2, dt]])
     expected = F @ h.P[0, MOVES][block] @ F.T + motion.ACCELERATION * Q
-    motion.predict(h, dt, np.array([True]), np.array([False]))
+    motion.predict(h, dt, np.array([True]), np.zeros(1))
     assert h.x[0, MOVES, X] == pytest.approx(5 * dt)
     assert h.P[0, MOVES][block] == pytest.approx(expected, abs=1e-3)

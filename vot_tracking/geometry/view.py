@@ -1,6 +1,7 @@
 """Where the ground, the robot and a calibrated camera are at one instant."""
 
 import functools
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,8 @@ SAMPLES = np.stack(np.meshgrid(np.linspace(0.08, 0.92, 12), np.linspace(0.1, 0.8
     -1, 2
 )
 """Where in a box depth is read. Below that, the floor shows at about the thing's own depth."""
+STEEP, STRAIGHT_DOWN = math.sin(math.radians(50)), math.sin(math.radians(87))
+"""Assumed: the sines of the pitches from which a camera counts as that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,10 +75,20 @@ class View(Station):
             return _seen_from_aside(self.depth, *self.depth_camera, self.camera.rays(pixels))
         return _sampled(self.depth, pixels / self.camera.size)
 
+    @property
+    def is_steep(self) -> bool:
+        """Whether it looks so far down that a box's lower edge need not be the thing's foot."""
+        return bool(self.pose.rotation[:, 2] @ self.ground.up < -STEEP)
+
     @functools.cached_property
     def level_axes(self) -> Array:
-        """(3, 3) whose rows point ahead of the camera along the ground, to its left, and up."""
+        """(3, 3) whose rows point ahead of the camera along the ground, to its left, and up.
+
+        Ahead of a camera that looks straight down is the top of its image.
+        """
         up, axis = self.ground.up, self.pose.rotation[:, 2]
+        if axis @ up < -STRAIGHT_DOWN:
+            axis = -self.pose.rotation[:, 1]
         ahead = axis - (axis @ up) * up
         ahead /= np.linalg.norm(ahead)
         x, y, z = up.tolist()

@@ -75,15 +75,22 @@ class ObstacleGrid:
     def _hold(self, shapes: Outlines, eye: Array) -> None:
         """Keep the close cells of those who stand and are only glimpsed.
 
-        A part does not say how far the whole reaches, however long the camera stares at it.
+        A part does not say how far the whole reaches, however long the camera stares at it. But it
+        gives the direction, so each new glimpse frees the cells that lie in another.
         """
         before, self._held = self._held, {}
+        origin = eye / self._resolution - 0.5
         for row, track in enumerate(shapes.held.tolist()):
-            self._held[track] = before.get(track, Region())
-            if math.dist(shapes.centres[row], eye) - shapes.supports[row].max() < CLOSE:
-                close = disc(eye / self._resolution - 0.5, CLOSE / self._resolution)
-                cells = self._cover(shapes[np.array([row])]) & Region.of_polygons(*close)
-                self._held[track] = self._held[track].union(cells)
+            held = before.get(track, Region())
+            is_close = math.dist(shapes.centres[row], eye) - shapes.supports[row].max() < CLOSE
+            if is_close or len(held.starts):
+                own = shapes[np.array([row])]
+                if shapes.seen[row]:
+                    whole = Region.of_polygons(own.normals, own.offsets(self._resolution))
+                    held = _in_line_with(held, whole, origin)
+                close = Region.of_polygons(*disc(origin, CLOSE / self._resolution))
+                held = held.union(self._cover(own) & close)
+            self._held[track] = held
 
     def _cover(self, shapes: Outlines) -> Region:
         """The cells of the outlines, without new ones on the robot.
@@ -116,3 +123,14 @@ class ObstacleGrid:
         self._marked, self._earlier, self._resolution = Region(), Region(), resolution
         self._periods.clear()
         self._held.clear()
+
+
+def _in_line_with(region: Region, other: Region, origin: Array) -> Region:
+    """Return the cells of `region` within the bearings that `other` spans from `origin` (2,)."""
+    cells = region.cells()
+    own, theirs = (np.array([1, 1j]) @ (part - origin[:, None]) for part in (cells, other.cells()))
+    if not len(theirs):
+        return region
+    middle = np.conj(theirs.mean())
+    bearings, spanned = np.angle(own * middle), np.angle(theirs * middle)
+    return Region.of_cells(cells[:, (spanned.min() <= bearings) & (bearings <= spanned.max())])

@@ -42,6 +42,8 @@ class Outlines(Rows):
     """(N,): the support `TOWARDS` the robot beyond which only growth and sweep would touch it."""
     held: Array
     """(N,): the id of one who stands and is only glimpsed, and 0 for any other."""
+    seen: Array
+    """(N,): whether its track was measured in this step."""
 
     def offsets(self, resolution: float) -> Array:
         """(N, directions): of the sides from the origin, in cells centred on whole numbers."""
@@ -112,4 +114,5 @@ def _outlines(world: WorldTracks, parameters: ObstacleParameters) -> Outlines:
     supports += np.minimum(SHIFT[0] * (world.unseen * ~world.moving)[rows], SHIFT[1])[:, None]
     free = lengths(offsets) - parameters.robot_radius
     held = (world.ids * (world.glimpsed & ~world.moving))[rows]
-    return Outlines(places, normals, supports, np.maximum(free, footprint[:, TOWARDS] / 2), held)
+    limits = np.maximum(free, footprint[:, TOWARDS] / 2)
+    return Outlines(places, normals, supports, limits, held, world.unseen[rows] == 0)

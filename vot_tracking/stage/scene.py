@@ -17,7 +17,11 @@ from vot_tracking.tracking.looks import Describer
 from vot_tracking.tracking.tracks import Tracks
 from vot_tracking.watch.depth import DepthUnit
 from vot_tracking.world.sensors.camera.pitch import PitchError
-from vot_tracking.world.sensors.camera.sensor import CameraObservation, CameraSensor
+from vot_tracking.world.sensors.camera.sensor import (
+    CameraObservation,
+    CameraSensor,
+    SteepObservation,
+)
 from vot_tracking.world.sensors.depth import DepthObservation
 from vot_tracking.world.sensors.observation import Observation
 from vot_tracking.world.sensors.registry import SENSORS, Sensor
@@ -134,8 +138,9 @@ class Scene:
         # Boxes that may not become tracks yet must not leave the floor looking empty.
         waiting = wary and silence > self.parameters.max_coast_time
         blind = bool(frame.blind) or (waiting and len(frame.screening.detections) > 0)
-        seen = CameraObservation(eye.sensor, view, self.parameters, blind=blind)
-        if view.depth is None or not len(seen.boxes):
+        kind = SteepObservation if view.is_steep else CameraObservation
+        seen = kind(eye.sensor, view, self.parameters, blind=blind)
+        if view.depth is None or view.is_steep or not len(seen.boxes):
             return {name: seen}
         depth = DepthObservation(eye.depth, view, stamp, seen.boxes, seen.owners)
         return {name: seen, f"{name} depth": depth}

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from vot_tracking.arrays import Array
-from vot_tracking.boxes import CENTRE, CX, HEIGHT, LEFT, RIGHT, SIZE, cornered
+from vot_tracking.boxes import CENTRE, CX, HEIGHT, LEFT, RIGHT, SIZE, cornered, iou
 from vot_tracking.tracking.assignment import assign, pairs_within
 from vot_tracking.tracking.border import clipped
 from vot_tracking.tracking.classes import FLICKER, may_be_one
@@ -21,6 +21,8 @@ GATE = 4.0
 """Assumed: standard deviations, beyond half the box, within which a detection is considered."""
 STEADY = 0.5
 """Assumed: the IoU from which a box of the same confidence is the same box again."""
+UNCHANGED, PAUSE = 0.75, 1.0
+"""Assumed: the same IoU for a box that was missing, for up to so many seconds."""
 DOUBT = 2.0
 """Assumed: how far below 0 a gain may be for the looks still to be asked."""
 
@@ -80,9 +82,23 @@ def in_doubt(pairs: Pairs, possible: Array) -> Array:
     return possible & ((rivals > 2) | pairs.track.hidden)
 
 
-def associate(pairs: Pairs, possible: Array, shape: tuple[int, int]) -> Association:
+def resumption(pairs: Pairs, tracks: LiveTracks, stamp: float) -> Array | float:
+    """Return a small gain for each pair whose box is the very one that its track lost just now.
+
+    Whatever cut a box short also spoilt its filter's rates, so the prediction may be far off.
+    """
+    paused = ~tracks.matched & tracks.confirmed & (stamp - tracks.last_seen <= PAUSE)
+    if not np.count_nonzero(paused):
+        return 0.0
+    overlaps = iou(cornered(tracks.last_boxes)[pairs.rows], pairs.detection.corners)
+    return (overlaps - UNCHANGED) * (paused[pairs.rows] & (pairs.looks <= 0))
+
+
+def associate(
+    pairs: Pairs, possible: Array, least_gains: Array | float, shape: tuple[int, int]
+) -> Association:
     """Choose among the `possible` pairs, for so many tracks and detections."""
-    gains = np.maximum(gain(pairs), _steadiness(pairs))
+    gains = np.maximum(np.maximum(gain(pairs), _steadiness(pairs)), least_gains)
     good = (possible & (gains > 0)).nonzero()[0]
     rows, columns = assign(pairs.rows[good], pairs.columns[good], gains[good], shape)
     matches, crowding = np.full(shape[0], -1), np.zeros(shape[1] + 1)

@@ -8,11 +8,9 @@ from vot_tracking.arrays import TIME_SLACK, Array, no_indices
 from vot_tracking.boxes import CENTRE, HEIGHT, SIZE
 from vot_tracking.tracking.live_tracks import LiveTracks
 from vot_tracking.tracking.parameters import TrackerParameters
+from vot_tracking.tracking.scores import LASTING_TIME, ScoreLevels
+from vot_tracking.tracking.screening import ValidDetections
 
-LEVEL_MEMORY = 5.0
-"""Seconds."""
-LEAST_SCORE = 0.28
-"""No lower score starts a track, which keeps the junk of an empty scene from becoming one."""
 UNSURE, SURE = 0.5, 0.8
 """Shares of the detector's level: below the first a detection is faint, from the second sure."""
 UNSURE_TIME, FAINT_TIME = 0.7, 1.3
@@ -30,34 +28,33 @@ MAX_PAIRS = 10_000
 
 
 class Births:
-    """Judges scores against the detector's level: the usual best score of its frames."""
+    """Lets a track start and be confirmed the sooner, the nearer its scores are to their level."""
 
     def __init__(self) -> None:
         """Start with no scores."""
+        self.levels = ScoreLevels()
         self.open_to_all = True
         """Whether unsure detections may start tracks in this frame."""
-        self.last_chance = self._searched_at = -math.inf
+        self.last_chance = self._searched_at = self._opened_at = -math.inf
         """A tentative track that has not been seen since then has been missed, and ends."""
-        self._level, self._weight, self._opened_at = 2 * LEAST_SCORE, 0.0, -math.inf
 
     def weigh(
-        self, scores: Array, stamp: float, dt: float, parameters: TrackerParameters
+        self, detections: ValidDetections, stamp: float, dt: float, parameters: TrackerParameters
     ) -> tuple[Array, Array]:
         """Each detection's confidence (score over level), and whether it may start a track."""
-        if (best := float(scores.max(initial=0.0))) >= (parameters.birth_score or LEAST_SCORE):
-            self._weight = math.exp(-dt / LEVEL_MEMORY) * self._weight + 1
-            self._level += (best - self._level) / self._weight
+        scores = detections.scores
+        self.levels.note(scores)
+        confidence = np.minimum(scores / self.levels.levels(detections.classes), 1.0)
         self.open_to_all = stamp - self._opened_at >= UNSURE_INTERVAL - TIME_SLACK
-        least = parameters.birth_score or LEAST_SCORE
         if self.open_to_all:
             self._opened_at = stamp
-        else:
-            least = max(least, self._sure_score(parameters))
+        may_start = _are_sure(scores, confidence, parameters)
+        may_start |= self.open_to_all and not parameters.birth_score
         # A detector that runs on every n-th frame leaves the others empty, and those are no misses.
         self.last_chance = max(self._searched_at, stamp - dt - IDLE_TIME)
         if len(scores):
             self._searched_at = stamp
-        return np.minimum(scores / self._level, 1.0), scores >= least
+        return confidence, may_start
 
     def confirmable(
         self, tracks: LiveTracks, stamp: float, dt: float, parameters: TrackerParameters
@@ -66,7 +63,7 @@ class Births:
         wait = parameters.confirmation_time
         if min(dt, 1.0) + TIME_SLACK >= SLOW_FRAMES * wait:
             wait = 0.0
-        sure = tracks.scores >= self._sure_score(parameters)
+        sure = _are_sure(tracks.scores, tracks.latest_confidence, parameters)
         faint = tracks.confidence < UNSURE * (not parameters.birth_score)
         age = stamp + TIME_SLACK - tracks.born
         ready = age >= np.where(sure, wait, wait + UNSURE_TIME + FAINT_TIME * faint)
@@ -74,8 +71,14 @@ class Births:
         ready &= (tracks.hits != 2) | (age <= 1.5 * dt + TIME_SLACK)
         return (ready & ~tracks.confirmed & tracks.matched).nonzero()[0]
 
-    def _sure_score(self, parameters: TrackerParameters) -> float:
-        return parameters.birth_score or SURE * self._level
+    def learn(self, tracks: LiveTracks, stamp: float, dt: float) -> None:
+        """Let the levels follow the scores of the tracks that have lasted."""
+        lasting = tracks.matched & tracks.confirmed & (stamp - tracks.born >= LASTING_TIME)
+        self.levels.learn(tracks.scores[lasting], tracks.classes[lasting], dt)
+
+
+def _are_sure(scores: Array, confidence: Array, parameters: TrackerParameters) -> Array:
+    return scores >= parameters.birth_score if parameters.birth_score else confidence >= SURE
 
 
 def leaps(detections: Array, seen_once: Array, dt: float) -> tuple[Array, Array]:

@@ -19,6 +19,7 @@ from vot_tracking.tracking.association import (
     gate,
     in_doubt,
     predictions,
+    resumption,
 )
 from vot_tracking.tracking.births import Births, leaps
 from vot_tracking.tracking.border import completed
@@ -32,6 +33,7 @@ from vot_tracking.tracking.live_tracks import LiveTracks
 from vot_tracking.tracking.looks import Describer
 from vot_tracking.tracking.parameters import TrackerParameters
 from vot_tracking.tracking.reporting import report
+from vot_tracking.tracking.scores import ScoreLevels
 from vot_tracking.tracking.screening import Screening, ValidDetections, screen
 from vot_tracking.tracking.tracks import Tracks
 from vot_tracking.tracking.vision import Vision
@@ -79,6 +81,11 @@ class ImageTracker:
         """The noise of cx, cy, w and h in box heights, from the filter with the most tracks."""
         return self._filters.main.noise
 
+    @property
+    def score_levels(self) -> ScoreLevels:
+        """Those of its detector."""
+        return self._births.levels
+
     def configure(self, parameters: TrackerParameters, describer: Describer) -> None:
         """Change parameters. Tracks keep their ids and states, also under another filter."""
         if describer is not self.vision.appearance.describer:
@@ -107,7 +114,7 @@ class ImageTracker:
         if not parameters.strict_classes:
             detections = without_doubles(detections)
         dt = min(stamp - self.latest.stamp, 2 * parameters.max_coast_time + 1)
-        confidence, may_start = self._births.weigh(detections.scores, stamp, dt, parameters)
+        confidence, may_start = self._births.weigh(detections, stamp, dt, parameters)
         image = image if parameters.use_image else None
         sightings = self.vision.sightings(image, detections.corners, confidence)
         self.frame = frame = Frame(detections, confidence, stamp, dt, sightings)
@@ -123,6 +130,7 @@ class ImageTracker:
             )
         if not wary:
             self._confirm(frame)
+        self._births.learn(self.tracks, stamp, dt)
         if sightings and np.count_nonzero(matches >= 0):
             self._recognise(sightings, matches, stamp)
         self._report(stamp)
@@ -176,6 +184,8 @@ class ImageTracker:
             carried[:, SIZE] = growth * boxes[:, SIZE]
             filters.shift((carried - boxes).T[None])
             tracks.usual_sizes *= growth
+            tracks.last_boxes[:, CENTRE] += (carried - boxes)[:, CENTRE]
+            tracks.last_boxes[:, SIZE] *= growth
             boxes = carried
         return predictions(tracks, boxes, variances, self._extent)
 
@@ -190,7 +200,8 @@ class ImageTracker:
             pairs.looks[asked] = self.vision.appearance.compare(
                 tracks.serials[pairs.rows[asked]], frame.sightings, pairs.columns[asked]
             )
-        return associate(pairs, possible, (len(tracks), len(detections)))
+        resumed = resumption(pairs, tracks, frame.stamp)
+        return associate(pairs, possible, resumed, (len(tracks), len(detections)))
 
     def _correct(self, frame: Frame, predicted: Predicted, association: Association) -> Array:
         """Update the tracks, and return the row of each one's detection or -1."""
@@ -201,6 +212,7 @@ class ImageTracker:
         # The filters want a row for every track. At -1 that is the last box, with no weight.
         found, matched, size = frame.detections, matches >= 0, self._extent.size
         boxes, scores = found.boxes.take(matches, axis=0), found.scores[matches]
+        np.copyto(tracks.last_boxes, boxes, where=matched[:, None])
         boxes = boxes if size is None else completed(boxes, tracks.usual_sizes, size)
         confidence, elapsed = frame.confidence[matches], frame.stamp - self.latest.stamp
         tracks.detection_indices = np.where(matched, found.indices[matches], -1)

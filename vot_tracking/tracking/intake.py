@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vot_tracking.timeline import Shared
-from vot_tracking.tracking.births import LEAST_SCORE
 from vot_tracking.tracking.parameters import TrackerParameters
+from vot_tracking.tracking.scores import LEAST_SCORE
 from vot_tracking.tracking.screening import Screening, as_numbers, screen
 from vot_tracking.watch.detections import Tally
 from vot_tracking.watch.findings import Finding
@@ -69,5 +69,4 @@ class Intake(Shared):
 
     def findings(self, parameters: TrackerParameters, *, patient: bool = True) -> Iterator[Finding]:
         """As `Tally.findings`."""
-        least = parameters.birth_score or LEAST_SCORE
-        return self.tally.findings(least, parameters.min_score, patient=patient)
+        return self.tally.findings(parameters.birth_score, parameters.min_score, patient=patient)

@@ -25,6 +25,8 @@ class LiveTracks(Rows):
     """See `classes.vote`."""
     usual_sizes: Array
     """(N, 2): a slow average of width and height, which a partial occlusion hardly moves."""
+    last_boxes: Array
+    """(N, 4): its latest detection, centred, and moved with the camera since."""
     confidence: Array
     """The average of its detections' confidence."""
     latest_confidence: Array
@@ -53,6 +55,7 @@ class LiveTracks(Rows):
             classes=detections.classes,
             class_leads=np.zeros(count),
             usual_sizes=detections.boxes[:, SIZE],
+            last_boxes=detections.boxes.copy(),
             confidence=confidence,
             latest_confidence=confidence.copy(),
             scores=detections.scores,

@@ -53,7 +53,8 @@ class Tally:
             evidence = (
                 f"none of the {self.offered} detections so far scored enough to start a track"
             )
-            remedy = f"lower birth_score ({birth_score:.2g}) and min_score ({min_score:g})"
+            remedy = f"lower min_score ({min_score:g})"
+            remedy += f" and birth_score ({birth_score:g})" * bool(birth_score)
             yield warning("low scores", evidence, remedy=remedy)
         if self.invalid >= max(ENOUGH, self.offered):
             evidence = f"{self.invalid} boxes are not finite or have no area"

@@ -23,6 +23,8 @@ BASELINE, LONGEST = 0.2, 1.0
 """Assumed: seconds over which the velocity is taken, and beyond which a step may go anywhere."""
 NOISE_SAMPLES, NOISE_FACTOR = 8, 5.0
 """Assumed: so many steps show how a pose jitters, and a jump is this many upper quartiles of it."""
+LARGEST_JITTER = 1.0
+"""Assumed: the metres or radians by which a pose may jitter, until those steps tell."""
 USUAL_HOLD, LARGEST_STAIR = 0.2, 0.6
 """Assumed, of a pose that has never changed: it may be measured so many seconds apart, and a first
 change of up to so many metres or radians may be an even slower source's."""
@@ -182,7 +184,7 @@ class OdometryWatch:
 
     def _is_jitter(self, miss: Planar) -> bool:
         if len(self._misses) < NOISE_SAMPLES:
-            return True
+            return bool(max(map(abs, miss)) < LARGEST_JITTER)
         limits = NOISE_FACTOR * np.percentile(self._misses, 75, axis=0) + LEAST
         return bool(abs(miss.place) <= limits[0] and abs(miss.yaw) <= limits[1])
 

@@ -53,8 +53,12 @@ class SensorWatches:
         """As `TurnWatch.add`. Return whether it is time for `add_people`."""
         turns = self._turns[camera]
         if view.mobile:
-            turns.add(view, stamp, boxes, image)
             self._own_body[camera].add(view, stamp, boxes)
+        # From above, a box shows neither a foot nor a bearing.
+        if view.is_steep:
+            return False
+        if view.mobile:
+            turns.add(view, stamp, boxes, image)
         return not 0 <= stamp - self._looked.get(camera, -math.inf) < INTERVAL
 
     def add_people(self, camera: str, view: View, stamp: float, boxes: Array, ids: Array) -> None:

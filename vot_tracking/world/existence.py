@@ -1,7 +1,5 @@
 """How likely each track is to be there at all, as log odds."""
 
-import math
-
 import numpy as np
 
 from vot_tracking.arrays import Array
@@ -13,31 +11,18 @@ from vot_tracking.world.sensors.observation import Observation
 
 CERTAIN, GONE = 5.0, -3.0
 """Assumed: the log odds beyond which nothing is sure, and those below which a track ends."""
-NEUTRAL, SLOPE = 0.62, 9.0
-"""Assumed: the share of a detector's level at which a score speaks neither way, and the log
-likelihood ratio for each whole level beyond that."""
-LEAST_LEVEL, LEVEL_TIME = 0.85, 60.0
-"""Assumed: a detector's least level, and the seconds for which its best score is remembered."""
+LASTING, PARALLAX = 0.05, 3.0
+"""Assumed: the log likelihood ratio that a track's detections gain for each second in which none
+is missing, and as the sensor moves by the track's range. A false box may last in one view, but it
+seldom moves through others as a thing on the ground must."""
+FLICKER_TIME = 0.3
+"""Assumed: the seconds of misses in plain view that undo most of a track's support."""
 ROOM = 0.4
 """Physical: metres within which the centres of two people hardly come."""
 CROWDING = 15.0
 """Assumed: the log odds a second that a track loses for being in another's place."""
 STRIDING = 4.0
 """Assumed: the log odds a second that legs gain by walking."""
-
-
-class Scores:
-    """Judges one detector's scores against its level, which is the best of them lately."""
-
-    def __init__(self) -> None:
-        """Start with none."""
-        self._level, self._stamp = LEAST_LEVEL, -math.inf
-
-    def evidence(self, scores: Array, stamp: float, birth_score: float) -> Array:
-        """Log likelihood ratios: a thing against none. A `birth_score` that is given is sure."""
-        fading, self._stamp = math.exp(min(self._stamp - stamp, 0.0) / LEVEL_TIME), stamp
-        self._level = max(fading * self._level, min(scores.max(initial=0.0), 1.0), LEAST_LEVEL)
-        return SLOPE * (np.minimum(scores / (birth_score or self._level), 1.0) - NEUTRAL)
 
 
 def at_birth(evidence: Array, explained: Array) -> Array:
@@ -52,9 +37,14 @@ def detect(tracks: LiveTracks, rows: Array, seen: Observation, columns: Array, d
     """A false box is seen again as surely as a true one, so a detection counts by its novelty.
 
     People score poorly when half hidden, so poor scores only make a track doubtful, and slowly.
-    False boxes do not walk.
+    False boxes do not walk. Lasting, and fitting the sensor's motion, make up for a modest score.
     """
-    odds, evidence = tracks.odds[rows], seen.found.evidence[columns]
+    odds = tracks.odds[rows]
+    eye = seen.station.eye
+    parallax = lengths(eye - tracks.eyes[rows]) / lengths(tracks.x[rows, PLACE] - eye).clip(1.0)
+    gained = LASTING * dt + PARALLAX * parallax
+    tracks.support[rows] += gained * (tracks.unrecognised[rows] <= 1.5 * dt)
+    evidence = seen.found.evidence[columns] + tracks.support[rows]
     evidence = np.maximum(evidence, np.where(tracks.moving[rows], 1.0, evidence / 4))
     changed = odds + seen.novelty(np.maximum(tracks.unrecognised[rows], dt)) * evidence
     tracks.odds[rows] = changed.clip(np.minimum(odds, 0.0), CERTAIN)
@@ -69,6 +59,7 @@ def stride(tracks: LiveTracks, rows: Array, walking: Array, dt: float) -> None:
 def miss(tracks: LiveTracks, rows: Array, exposure: Array, max_coast_time: float) -> None:
     """`exposure` is in seconds of plain view. A certain track outlasts `max_coast_time` of it."""
     tracks.odds[rows] -= exposure * (CERTAIN - GONE) / max(max_coast_time, 1e-3)
+    tracks.support[rows] *= np.exp(-exposure / FLICKER_TIME)
     tracks.missed[rows] = np.minimum(tracks.missed[rows] + exposure, tracks.unseen[rows])
 
 

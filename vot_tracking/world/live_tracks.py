@@ -43,6 +43,8 @@ class LiveTracks(Rows):
     glimpsed: Array
     """Whether the last that was measured of it was a mere part, without a range."""
     hits: Array
+    support: Array
+    """The log likelihood ratio that its detections have gained, beyond their scores, by lasting."""
     unseen: Array
     """Seconds since a sensor last had it."""
     unrecognised: Array

@@ -20,6 +20,9 @@ from vot_tracking.world.report import follow_trends, report, summarise
 from vot_tracking.world.sensors.observation import PERSISTENCE, Observation
 from vot_tracking.world.tracks import PRESENCE, WorldTracks
 
+LONGEST_STEP = 1.0
+"""Assumed: seconds between steps beyond which nothing was watched in between."""
+
 
 class WorldTracker:
     """Owns each target's state and life, whichever sensor sees it, or none."""
@@ -93,8 +96,9 @@ class WorldTracker:
             self._reshaped_at = self._stamp
             reshaping.forget(h, tracks.unrecognised - dt <= PRESENCE, tracks.eyes)
             h = reshaping.renewed(h, *shapes_for(self._class_sizes(np.arange(len(tracks)))))
-        lost = tracks.unseen > np.where(tracks.moving, self.parameters.max_coast_time, PRESENCE)
-        motion.predict(h, dt, tracks.unseen - dt <= PRESENCE, lost)
+        lost_after = np.where(tracks.moving, self.parameters.max_coast_time, PRESENCE)
+        watched = (tracks.unseen - dt <= PRESENCE) & (dt <= LONGEST_STEP + TIME_SLACK)
+        motion.predict(h, dt, watched, (tracks.unseen - lost_after).clip(0, dt))
         self._hypotheses = h
 
     def _start(

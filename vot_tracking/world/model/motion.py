@@ -41,14 +41,16 @@ _DIAGONAL = np.arange(SIZE)
 
 
 def predict(hypotheses: Hypotheses, dt: float, watched: Array, lost: Array) -> None:
-    """Advance by `dt` seconds. The masks are over the tracks: seen lately, and not for long.
+    """Advance by `dt` seconds.
 
-    Place and velocity follow interacting multiple models. The rest are Gauss-Markov processes.
+    For each track, `watched` says that it was seen lately, and `lost` for how many of these seconds
+    nobody has known where it goes. Place and velocity follow interacting multiple models. The rest
+    are Gauss-Markov processes.
     """
     h, paces = hypotheses, hypotheses.shapes.paces
     _mix_modes(h, dt, watched[h.owners])
-    fading = np.where(lost[h.owners], np.exp(-dt / SLOWING_TIME), 1.0)
-    travel = np.where(lost[h.owners], SLOWING_TIME * (1 - fading), dt)[:, None, None]
+    fading = np.exp(-lost[h.owners] / SLOWING_TIME)
+    travel = (dt - lost[h.owners] + SLOWING_TIME * (1 - fading))[:, None, None]
     h.x[:, MOVES, PLACE] += travel[:, 0] * h.x[:, MOVES, VELOCITY]
     P = h.P[:, MOVES]
     P[:, PLACE] += travel * P[:, VELOCITY]

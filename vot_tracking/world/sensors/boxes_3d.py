@@ -3,13 +3,12 @@
 import math
 
 import numpy as np
-from scipy.special import logit
 
 from vot_tracking.arrays import Array, blocks
 from vot_tracking.geometry.readings import Boxes3D
 from vot_tracking.geometry.view import Station
-from vot_tracking.tracking.births import LEAST_SCORE
 from vot_tracking.tracking.ids import Ids
+from vot_tracking.tracking.scores import LASTING_TIME, ScoreLevels
 from vot_tracking.world.existence import CERTAIN
 from vot_tracking.world.live_tracks import LiveTracks
 from vot_tracking.world.model.fit import Residual
@@ -32,11 +31,11 @@ NOISE = 0.05, 0.002, 0.01
 range and of length. It is three times that at a score of 0, and is then estimated."""
 LASTING = 0.5
 """Assumed: the deviation of the error that lasts, as a share of that."""
+TYPICAL = 0.5
+"""Assumed: the quantile of a frame's scores that is their level. Such a detector sees far and all
+round, so its best score tells only of the nearest thing."""
 CLUTTER = 0.004
 """Assumed: boxes to a m² that are no known track's."""
-NEUTRAL, SLOPE = 0.4, 9.0
-"""Assumed: the share of the detector's best log odds, counted from -1, at which a box speaks
-neither way, and the log likelihood ratio for all of it. Such detectors score junk highly."""
 
 
 class BoxSensor:
@@ -44,7 +43,7 @@ class BoxSensor:
 
     def __init__(self, ids: Ids) -> None:
         """Start with nothing seen."""
-        self.ids, self.level = ids, 1.0
+        self.ids, self.levels, self.stamp = ids, ScoreLevels(TYPICAL), -math.inf
         self.noise_factor = 1.0
         """By how much the detector has proved noisier than `NOISE`."""
         self.reach = np.zeros(36)
@@ -56,10 +55,9 @@ class BoxSensor:
         """One frame."""
         boxes = boxes[boxes.scores >= parameters.min_score]
         scores, least = np.minimum(boxes.scores, 1.0), parameters.birth_score
-        odds = 1 + logit(scores.clip(1e-4, 1 - 1e-4))
-        self.level = max(self.level - 0.005, odds.max(initial=1.0))
-        evidence = SLOPE * ((scores >= least if least else odds / self.level) - NEUTRAL)
-        clutter, starts = np.full(len(boxes), CLUTTER), scores >= (least or LEAST_SCORE)
+        self.levels.note(scores)
+        evidence = self.levels.evidence(scores, boxes.classes, least)
+        clutter, starts = np.full(len(boxes), CLUTTER), scores >= least
         found = Measurements(clutter, evidence, 0 * scores, starts, boxes.classes, scores)
         return BoxObservation(self, station, stamp, found, boxes)
 
@@ -119,6 +117,9 @@ class BoxObservation(Observation):
     def learn(self, tracks: LiveTracks, rows: Array, columns: Array) -> None:
         """Give an id to what is likely enough, and note how far the detector reaches."""
         self._learn_shapes(tracks, rows, columns)
+        interval, self._sensor.stamp = self.stamp - self._sensor.stamp, self.stamp
+        lasting = columns[tracks.hits[rows] * interval > LASTING_TIME]
+        self._sensor.levels.learn(self.found.scores[lasting], self.found.classes[lasting], interval)
         sure = (tracks.hits[rows] > 1) | (self.found.scores[columns] >= 0.95)
         ready = rows[(tracks.ids[rows] == 0) & sure & (tracks.odds[rows] >= CERTAIN / 2)]
         tracks.ids[ready] = self._sensor.ids.take(len(ready))

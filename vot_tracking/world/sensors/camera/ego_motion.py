@@ -33,15 +33,15 @@ class EgoMotion:
     def carry(self, serials: Array, boxes: Array, distances: Array, view: View) -> Array:
         """Where corner `boxes` of the previous view are in `view`.
 
-        `distances` are along the ground. A target that has swung out of sight is remembered by
-        its place, so that it keeps its id when the camera turns back.
+        `distances` are along the ground, or downwards from a steep camera. A target that has swung
+        out of sight is remembered by its place, so that it keeps its id when the camera turns back.
         """
         before = self.previous or view
         rays = before.camera.rays((boxes @ _MIDPOINTS).reshape(-1, 4, 2)) @ before.pose.rotation.T
         middle = rays.mean(axis=1)
-        run = np.linalg.norm(
-            middle - (middle @ before.ground.up)[:, None] * before.ground.up, axis=1
-        )
+        rise = middle @ before.ground.up
+        level = np.linalg.norm(middle - rise[:, None] * before.ground.up, axis=1)
+        run = np.maximum(-rise, 0.05) if before.is_steep else level
         points = before.pose.translation + rays * (distances / np.maximum(run, 1e-3))[:, None, None]
         for row, serial in enumerate(serials.tolist()):
             if serial in self._parked:

@@ -148,7 +148,7 @@ class LaserObservation(Observation):
         self._sensor.stands = stands = {key: stands[key] for key in stands if key in alive}
         tracks.doubts[rows] = STAND_IN * ~self._arrived[columns]
         known = self._arrived[columns] | ~self._furniture[columns]
-        known |= (tracks.unrecognised[rows] <= PRESENCE)
+        known |= tracks.unrecognised[rows] <= PRESENCE
         still = ~tracks.moving[rows] & (tracks.odds[rows] >= CERTAIN / 2)
         places = np.where(still[:, None], self._figures.centres[columns], np.inf)
         stands.update(zip(tracks.serials[rows[known]].tolist(), places[known], strict=True))
