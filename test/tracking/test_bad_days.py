@@ -87,9 +87,9 @@ def test_a_detector_with_its_own_idea_of_scores_is_tracked(score):
     assert follow(Tracker(), walker, STAMPS[:20], scores=[score])[-1].ids.tolist() == [1]
 
 
-@pytest.mark.parametrize("score", [0.05, 0.2])
-def test_it_says_so_if_no_detection_ever_scores_enough(score):
-    stage = TrackingStage(StageParameters())
+@pytest.mark.parametrize(("score", "birth_score"), [(0.05, 0.0), (0.2, 0.5)])
+def test_it_says_so_if_no_detection_ever_scores_enough(score, birth_score):
+    stage = TrackingStage(StageParameters(birth_score=birth_score))
     for stamp in STAMPS[:10]:
         assert not len(
             stage.update(Detections(np.array([box(50)]), np.array([score])), stamp).tracks

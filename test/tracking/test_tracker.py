@@ -62,12 +62,12 @@ def test_strict_classes_never_share_a_track():
     assert tracks.classes[~tracks.coasting].tolist() == ["dog"]
 
 
-def test_weak_detections_continue_a_track_but_start_none():
+def test_weak_detections_continue_a_track_at_once_and_start_one_only_by_lasting():
     tracker = Tracker()
     follow(tracker, lambda t: [box(50)], np.arange(0, 1, 0.1), scores=[0.9])
     tracks = follow(tracker, lambda t: [box(400), box(50)], np.arange(1, 4, 0.1), scores=[0.2, 0.2])
-    assert tracks[-1].ids.tolist() == [1]
-    assert tracks[-1].detection_indices.tolist() == [1]
+    assert (tracks[18].ids.tolist(), tracks[18].detection_indices.tolist()) == ([1], [1])
+    assert tracks[-1].ids.tolist() == [1, 2]
 
 
 def test_each_class_can_have_its_own_filter():

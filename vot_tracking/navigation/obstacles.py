@@ -17,6 +17,8 @@ SHIFT = 0.2
 """Assumed: metres by which a costmap's frame may have jumped between marking and clearing."""
 CLOSE = 1.0
 """Assumed: metres from the camera within which a mark that is taken back in error is a contact."""
+UNSEEN_PART = 0.4
+"""Physical: metres by which a person may reach beyond the side of the part that shows."""
 WALL = 0.15, 0.6
 """Assumed: metres from the robot's outline between which a blind direction is marked."""
 
@@ -87,7 +89,7 @@ class ObstacleGrid:
                 own = shapes[np.array([row])]
                 if shapes.seen[row]:
                     whole = Region.of_polygons(own.normals, own.offsets(self._resolution))
-                    held = _in_line_with(held, whole, origin)
+                    held = _in_line_with(held, whole, origin, UNSEEN_PART / self._resolution)
                 close = Region.of_polygons(*disc(origin, CLOSE / self._resolution))
                 held = held.union(self._cover(own) & close)
             self._held[track] = held
@@ -125,12 +127,13 @@ class ObstacleGrid:
         self._held.clear()
 
 
-def _in_line_with(region: Region, other: Region, origin: Array) -> Region:
-    """Return the cells of `region` within the bearings that `other` spans from `origin` (2,)."""
+def _in_line_with(region: Region, other: Region, origin: Array, margin: float) -> Region:
+    """Return the cells within `margin` of the sector that `other` spans from `origin` (2,)."""
     cells = region.cells()
     own, theirs = (np.array([1, 1j]) @ (part - origin[:, None]) for part in (cells, other.cells()))
     if not len(theirs):
         return region
     middle = np.conj(theirs.mean())
     bearings, spanned = np.angle(own * middle), np.angle(theirs * middle)
-    return Region.of_cells(cells[:, (spanned.min() <= bearings) & (bearings <= spanned.max())])
+    outside = np.abs(bearings - bearings.clip(spanned.min(), spanned.max())).clip(0, np.pi / 2)
+    return Region.of_cells(cells[:, np.abs(own) * np.sin(outside) <= margin])

@@ -27,11 +27,15 @@ from vot_tracking.tracking.foreign import named
 from vot_tracking.tracking.intake import Intake
 from vot_tracking.watch import frames
 from vot_tracking.watch.clock_steps import ClockSteps, Sighting
+from vot_tracking.watch.clocks import unless_mistimed_by_odometry
 from vot_tracking.watch.detections import Classes, judge_distances
 from vot_tracking.watch.findings import Finding, Logbook, of_sensor
 from vot_tracking.watch.odometry import OdometryWatch
 from vot_tracking.watch.sensors import SensorWatches
 from vot_tracking.watch.sight import unwatched
+
+SWEEP_ACCURACY = 0.05
+"""Physical: seconds, half the sweep of a usual laser."""
 
 
 def timing_name(reading: Reading) -> str:
@@ -110,7 +114,8 @@ class Inputs:
         self._placement.note(reading.sensor, reading.stamp, "")
         station = moved_station(station, self._odometry.mending(told))
         if isinstance(data, Scan):
-            data = self._watches.add_scan(reading.sensor, data, station, reading.stamp)
+            retimed = self._watches.add_scan(reading.sensor, data, station, reading.stamp)
+            data = retimed if retimed is data or self._can_time_sweeps() else data
         elif isinstance(data, Boxes3D):
             distances = np.hypot(*(station.pose.apply(data.centres)[:, :2] - station.eye).T)
             if finding := judge_distances(distances):
@@ -137,9 +142,15 @@ class Inputs:
             found += of_sensor(name, feed.findings(self.parameters))
             optical[name] = feed.surroundings.optical
         found += frames.judge_frames(optical, self.parameters.fixed_frame, self.transforms)
-        return (
-            found + self.unmatched_classes() + self._odometry.findings() + self._watches.findings()
-        )
+        doubt, found = self._odometry.timing_doubt(), found + self.unmatched_classes()
+        watched = [unless_mistimed_by_odometry(one, doubt) for one in self._watches.findings()]
+        if not self._can_time_sweeps():
+            watched = [one for one in watched if one.kind != "sweep"]
+        return found + self._odometry.findings() + watched
+
+    def _can_time_sweeps(self) -> bool:
+        """Whether the odometry is good enough to tell when a laser's beams were measured."""
+        return self._odometry.timing_doubt() < SWEEP_ACCURACY
 
     def unmatched_classes(self) -> list[Finding]:
         """Return a warning for each class in the parameters that no detector seems to have."""

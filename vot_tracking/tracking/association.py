@@ -21,7 +21,7 @@ GATE = 4.0
 """Assumed: standard deviations, beyond half the box, within which a detection is considered."""
 STEADY = 0.5
 """Assumed: the IoU from which a box of the same confidence is the same box again."""
-UNCHANGED, PAUSE = 0.75, 1.0
+UNCHANGED, PAUSE = 0.8, 1.0
 """Assumed: the same IoU for a box that was missing, for up to so many seconds."""
 DOUBT = 2.0
 """Assumed: how far below 0 a gain may be for the looks still to be asked."""

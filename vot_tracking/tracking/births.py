@@ -73,7 +73,7 @@ class Births:
 
     def learn(self, tracks: LiveTracks, stamp: float, dt: float) -> None:
         """Let the levels follow the scores of the tracks that have lasted."""
-        lasting = tracks.matched & tracks.confirmed & (stamp - tracks.born >= LASTING_TIME)
+        lasting = tracks.matched & (stamp - tracks.born >= LASTING_TIME)
         self.levels.learn(tracks.scores[lasting], tracks.classes[lasting], dt)
 
 

@@ -1,8 +1,10 @@
 """What a score says, judged against the usual ones of its own detector and class."""
 
+import bisect
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
@@ -59,7 +61,10 @@ class ScoreLevels:
     """
 
     def __init__(self, quantile: float = 1.0) -> None:
-        """A level is the average of this quantile of each frame's scores, by default the best."""
+        """A level is the average of this quantile of each frame's scores, by default the best.
+
+        In it each score has its own value for a weight, so that many false boxes count little.
+        """
         self._quantile, self._best_score = quantile, 0.0
         self._detector = _Average()
         self._classes: dict[str, _Average] = {}
@@ -69,7 +74,7 @@ class ScoreLevels:
         self._best_score = max([self._best_score, *scores.tolist()])
 
     def learn(self, scores: Array, classes: Array, dt: float) -> None:
-        """Take the detections (N,) of the lasting tracks in a frame that comes after `dt` seconds."""
+        """Take the detections (N,) of the lasting tracks, `dt` seconds after the last frame."""
         if not len(scores) or dt <= 0:
             return
         by_class = defaultdict[str, list[float]](list)
@@ -79,9 +84,10 @@ class ScoreLevels:
             (self._classes.setdefault(name, _Average()), own) for name, own in by_class.items()
         ]
         for average, own in (*groups, (self._detector, scores.tolist())):
-            rank = int(self._quantile * (len(own) - 1) + 0.5)
+            own.sort()
+            rank = bisect.bisect_left(totals := list(accumulate(own)), self._quantile * totals[-1])
             # The scores from that rank up have a say in it.
-            average.add(_strength_of(sorted(own)[rank]), min(dt, 1.0) * (len(own) - rank))
+            average.add(_strength_of(own[rank]), min(dt, 1.0) * (len(own) - rank))
 
     def levels(self, classes: Array, least_prior: float = 0.0) -> Array:
         """Return the level (N,) of each class, as a score."""

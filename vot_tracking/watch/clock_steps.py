@@ -18,6 +18,8 @@ GAP = 1.0
 """Assumed: seconds. A shorter step forward costs the tracks nothing."""
 SAME = 0.15
 """Assumed: the share of its size by which each side of a box moves at most from frame to frame."""
+FAR = 4.0
+"""Assumed: a box that would have moved by so many times that cannot have stayed by chance."""
 BASELINE = 1.0
 """Assumed: seconds before a step over which it is judged what was moving."""
 POSE_DELAY, POSE_NOISE = 0.25, 0.1
@@ -119,21 +121,31 @@ def _is_clock_step(recent: Sequence[Sighting], new: Sighting, excess: float) -> 
         if ((speeds * span > POSE_NOISE) & (speeds * abs(excess) > 2 * slack)).any():
             return True
 
-    moving, continued = _moving(recent), _successors(last.boxes, new.boxes) >= 0
     if not len(last.boxes) or not len(new.boxes):
         return time_rules_out_gap and new.robot is not None
+    continued = _successors(last.boxes, new.boxes) >= 0
     if time_rules_out_gap:
         return bool(continued.mean() >= 0.5)
-    return bool(moving.any() and continued[moving].mean() > 0.5)
+    moving = _speeds(recent) * min(excess, 2 * BASELINE) > FAR * SAME
+    # Someone else may have come to that very place, so all the rest must be as it was too.
+    unchanged = continued.all() and (_successors(new.boxes, last.boxes) >= 0).all()
+    return bool(moving.any() and unchanged)
 
 
-def _moving(recent: Sequence[Sighting]) -> Array:
-    """Return which of the last sighting's boxes have moved by over `SAME` since the first."""
-    boxes = origins = recent[-1].boxes[:MOST_BOXES]
+def _speeds(recent: Sequence[Sighting]) -> Array:
+    """Return the speeds of the last sighting's boxes, in their sizes a second.
+
+    Each is the least over the first and the second half of the sightings, so that it is steady.
+    """
+    boxes = earlier = recent[-1].boxes[:MOST_BOXES]
+    paths = [boxes]
     for sighting in list(recent)[-2::-1]:
-        rows, origins = _successors(origins, sighting.boxes), origins.copy()
-        origins[rows >= 0] = sighting.boxes[rows[rows >= 0]]
-    return np.abs(boxes - origins).max(axis=(1, 2), initial=0.0) > SAME * _sizes(boxes)
+        rows, earlier = _successors(earlier, sighting.boxes), earlier.copy()
+        earlier[rows >= 0] = sighting.boxes[rows[rows >= 0]]
+        paths.append(earlier)
+    middle, span = paths[len(paths) // 2].mean(axis=1), recent[-1].stamp - recent[0].stamp
+    halves = [np.abs(end.mean(axis=1) - middle).max(axis=1) for end in (paths[0], paths[-1])]
+    return np.minimum(*halves) / (span / 2) / _sizes(boxes)
 
 
 def _successors(boxes: Array, others: Array) -> Array:

@@ -47,6 +47,20 @@ def mistimed(name: str, what: str, offset: float) -> Finding:
     )
 
 
+def unless_mistimed_by_odometry(finding: Finding, doubt: float) -> Finding:
+    """Return `finding`, or that stamps are unchecked if odometry with this `timing_doubt` is why.
+
+    A pose that is held lags, so the sensors seem early. The offsets are tried in steps of 0.05 s.
+    """
+    offset = finding.estimates.get("time_offset", 0.0)
+    explained = doubt == math.inf or (doubt > 0 and 0 < offset < doubt + 0.06)
+    if finding.kind != "time offset" or not explained:
+        return finding
+    flaw = "jitters" if doubt == math.inf else f"changes only every {doubt:.2f} s"
+    evidence = f"its stamps, since the robot's pose {flaw}"
+    return Finding(finding.kind, Level.UNCHECKED, evidence, sensor=finding.sensor)
+
+
 @dataclass
 class _Clock:
     stamp: float

@@ -23,8 +23,8 @@ BASELINE, LONGEST = 0.2, 1.0
 """Assumed: seconds over which the velocity is taken, and beyond which a step may go anywhere."""
 NOISE_SAMPLES, NOISE_FACTOR = 8, 5.0
 """Assumed: so many steps show how a pose jitters, and a jump is this many upper quartiles of it."""
-LARGEST_JITTER = 1.0
-"""Assumed: the metres or radians by which a pose may jitter, until those steps tell."""
+LEAST_JITTER, LARGEST_JITTER = 0.01, 1.0
+"""Assumed: metres or radians. Less jitter spoils nothing, and more is a jump even among those."""
 USUAL_HOLD, LARGEST_STAIR = 0.2, 0.6
 """Assumed, of a pose that has never changed: it may be measured so many seconds apart, and a first
 change of up to so many metres or radians may be an even slower source's."""
@@ -98,6 +98,9 @@ class OdometryWatch:
         self._jumps: deque[tuple[Sample, Sample]] = deque()
         self._intervals: deque[float] = deque(maxlen=9)
         """Seconds between the latest changes."""
+        self._repeated: deque[bool] = deque(maxlen=9)
+        """Whether the pose was sent again before each of them."""
+        self._jitters, self._judged_at = False, -math.inf
         self._misses: deque[tuple[float, float]] = deque(maxlen=50)
         """The metres and radians by which the latest changes missed their extrapolation."""
         self._history: deque[Sample] = deque(maxlen=100)
@@ -125,11 +128,25 @@ class OdometryWatch:
                 mending = told.onto(before.steady.plus(before.steady.way_to(after.steady), share))
         return mending.pose() if any(mending) else None
 
+    def timing_doubt(self) -> float:
+        """Return the seconds by which the odometry itself can make a sensor's stamps seem off.
+
+        That is for how long a pose is held between its measurements, or infinity if it jitters.
+        """
+        if not 0 <= self._stamp - self._judged_at < LONGEST / 2:
+            self._judged_at = self._stamp
+            self._jitters = len(self._history) >= NOISE_SAMPLES and _Path(self._history).jitters()
+        if self._jitters:
+            return math.inf
+        is_held = 2 * sum(self._repeated) > len(self._repeated)
+        return statistics.median(self._intervals) if is_held else 0.0
+
     def findings(self) -> list[Finding]:
         """Of two sources that take turns."""
         if self._stamp == -math.inf:
             return [Finding("odometry", Level.UNCHECKED, "odometry, for want of any")]
-        if not (leap := _leap_between_sources(self._history)):
+        enough = len(self._history) >= 3 * NOISE_SAMPLES
+        if not (leap := enough and _Path(self._history).leap_between_sources()):
             return [Finding("odometry", Level.OK, f"{self._name} has one source")]
         finding = two_publishers(f"{self._name} leaps to and fro by {leap:.2f} m")
         if leap < LEAST[0]:
@@ -155,6 +172,7 @@ class OdometryWatch:
             else:
                 new = self._while_moving(new, previous)
                 self._intervals.append(interval)
+                self._repeated.append(previous > samples[-1].stamp)
         samples.append(new)
         self._history.append(new)
         while len(samples) > 2 and samples[1].stamp < stamp - BASELINE:
@@ -242,29 +260,38 @@ def _near(start: Planar, end: Planar, velocity: Planar, dt: float) -> bool:
     )
 
 
-def _leap_between_sources(samples: Sequence[Sample]) -> float:
-    """Return the metres by which two interleaved sources differ, or 0 if there is just one.
+class _Path:
+    """The latest poses as TF told them, in metres and half radians."""
 
-    Jitter goes to and fro too. But each of two sources is smooth by itself, so many samples lie on
-    the line between their neighbours, or between those two or three samples away.
-    """
-    if len(samples) < 3 * NOISE_SAMPLES:
-        return 0.0
-    stamps = np.array([sample.stamp for sample in samples])
-    places = np.array([sample.told.place for sample in samples])
-    yaws = np.unwrap([sample.told.yaw for sample in samples])
-    poses = np.column_stack((places.real, places.imag, yaws / 2))
+    def __init__(self, samples: Sequence[Sample]) -> None:
+        self._stamps = np.array([sample.stamp for sample in samples])
+        places = np.array([sample.told.place for sample in samples])
+        yaws = np.unwrap([sample.told.yaw for sample in samples])
+        self._poses = np.column_stack((places.real, places.imag, yaws / 2))
 
-    def deviations(lag: int) -> Array:
+    def jitters(self) -> bool:
+        """Whether it has white noise. Smooth motion deviates 4 times as much at twice the lag."""
+        near, far = (np.median(self._deviations(lag)) for lag in (1, 2))
+        return bool(near > LEAST_JITTER and far < 2 * near)
+
+    def leap_between_sources(self) -> float:
+        """Return the metres by which two interleaved sources differ, or 0 if there is just one.
+
+        Jitter goes to and fro too. But each of two sources is smooth by itself, so many samples lie
+        on the line between their neighbours, or between those two or three samples away.
+        """
+        steps = np.diff(self._poses, axis=0)
+        reversals = (steps[:-1] * steps[1:]).sum(axis=1) < -(ZIGZAG**2)
+        if np.count_nonzero(reversals) < 4:
+            return 0.0
+        leap = float(np.median(self._deviations(1)[reversals]))
+        noise = min(np.percentile(self._deviations(lag), 20) for lag in (1, 2, 3))
+        return leap if noise < SMOOTH * leap else 0.0
+
+    def _deviations(self, lag: int) -> Array:
+        """Of each pose from the line between those `lag` samples before and after it."""
+        stamps, poses = self._stamps, self._poses
         first, middle, last = slice(None, -2 * lag), slice(lag, -lag), slice(2 * lag, None)
         shares = (stamps[middle] - stamps[first]) / (stamps[last] - stamps[first])
         between = poses[first] + shares[:, None] * (poses[last] - poses[first])
         return np.linalg.norm(poses[middle] - between, axis=1)
-
-    steps = np.diff(poses, axis=0)
-    reversals = (steps[:-1] * steps[1:]).sum(axis=1) < -(ZIGZAG**2)
-    if np.count_nonzero(reversals) < 4:
-        return 0.0
-    leap = float(np.median(deviations(1)[reversals]))
-    noise = min(np.percentile(deviations(lag), 20) for lag in (1, 2, 3))
-    return leap if noise < SMOOTH * leap else 0.0

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ KEPT, FEWEST = 300, 8
 """Assumed: so many sightings count, and so many are needed."""
 TOLERANCE, MISFIT = math.radians(2.5), 1.15
 """Assumed: the pitch, and the factor in range, that sound mountings and flat floors stay within."""
+STEEPEST_GROUND = math.radians(10)
+"""Assumed: the greatest pitch error that a ramp can mimic. One of 1:12 rises by 4.8°."""
 
 
 class Figures(NamedTuple):
@@ -112,14 +115,26 @@ class PeopleWatch:
             f"people {distance:.1f} m away stand {abs(offset) * distance:.2f} m {side} the ground"
         )
         scale = float(np.median(ranges * sizes)) / ADULT
-        if self._reach.max() < 0.7 and offset > 0 and (pitch is None or pitch > 2 * TOLERANCE):
+        tilt = offset if pitch is None else pitch
+        may_slope = abs(tilt) < STEEPEST_GROUND
+        if self._reach.max() < 0.7 and offset > 0 and tilt >= STEEPEST_GROUND:
             cause = "all boxes lie to the upper left, so the detector may have seen a smaller image"
             remedy = "set detections.size, or publish the matching camera_info"
             return Finding("calibration size", Level.ERROR, evidence, cause, remedy)
         if measured and abs(math.log(scale)) > max(0.1, abs(height / view.height / scale - 1) * 2):
             evidence = f"people are {1 / scale:.2f} times as far by the image as by their ranges"
             return wrong_focal_length(evidence, scale * view.camera.focal_length)
-        tilt = offset if pitch is None else pitch
+        finding = self._wrong_mounting(evidence, pitch, tilt, height, measured=measured)
+        if not may_slope:
+            return finding
+        cause = f"the ground there slopes or has a step, or {finding.cause}"
+        remedy = f"check again on level ground, and only if this stays, {finding.remedy}"
+        return replace(finding, cause=cause, remedy=remedy)
+
+    def _wrong_mounting(
+        self, evidence: str, pitch: float | None, tilt: float, height: float, *, measured: bool
+    ) -> Finding:
+        """`pitch` is the error if that could be told from the height's, and `tilt` in any case."""
         turn = f"add {math.degrees(tilt):+.1f}° ({tilt:+.3f} rad) to the pitch of its transform"
         lift = f"set camera_height to {height:.2f}" + " if they are adults" * (not measured)
         if pitch is not None and abs(pitch) > TOLERANCE:

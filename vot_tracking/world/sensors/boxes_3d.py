@@ -31,7 +31,7 @@ NOISE = 0.05, 0.002, 0.01
 range and of length. It is three times that at a score of 0, and is then estimated."""
 LASTING = 0.5
 """Assumed: the deviation of the error that lasts, as a share of that."""
-TYPICAL = 0.5
+TYPICAL = 0.4
 """Assumed: the quantile of a frame's scores that is their level. Such a detector sees far and all
 round, so its best score tells only of the nearest thing."""
 CLUTTER = 0.004

@@ -1,6 +1,7 @@
 """A 2D laser as a sensor of the world tracker. It knows how far but not what."""
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from vot_tracking.arrays import Array, row_sums
@@ -137,9 +138,15 @@ class LaserObservation(Observation):
         )
 
     def visibility(self, tracks: LiveTracks) -> Array:
-        """1 where the beams pass a track that has shown in them before."""
-        radii = STRIDE / 2 + np.sqrt(tracks.P[:, 0, 0] + tracks.P[:, 1, 1]).clip(0, STRIDE / 2)
-        empty = self._sensor.free_space.is_empty(tracks.x[:, PLACE], radii)
+        """1 where the beams pass a track that has shown in them before, and no figure is near.
+
+        A wall may be near, as in a corridor.
+        """
+        places = tracks.x[:, PLACE]
+        empty = self._sensor.free_space.is_empty(places, STRIDE / 2)
+        if len(self._figures) and np.count_nonzero(empty):
+            radii = STRIDE / 2 + np.sqrt(tracks.P[:, 0, 0] + tracks.P[:, 1, 1]).clip(0, STRIDE / 2)
+            empty &= KDTree(self._figures.centres).query(places)[0] > radii
         return 1.0 * (empty & np.isin(tracks.serials, [*self._sensor.stands]))
 
     def learn(self, tracks: LiveTracks, rows: Array, columns: Array) -> None:
