@@ -88,14 +88,16 @@ class Robot:
         for tick in range(round(self.seconds * TF_RATE)):
             # The readings are a little older than the newest transform.
             time = tick / TF_RATE - 0.1
-            if 4 < time < 4 + self.dropout:
-                continue
-            stage.transforms.add(self._transform(time + 0.1, random))
-            if time > 0 and tick % (TF_RATE // CAMERA_RATE) == 0:
+            if not self._is_lost(time + 0.1):
+                stage.transforms.add(self._transform(time + 0.1, random))
+            if time > 0 and tick % (TF_RATE // CAMERA_RATE) == 0 and not self._is_lost(time):
                 for reading in self._readings(time, rig, laser, image):
                     arrived = time / self.clock_rate if self.clock_rate else None
                     results += stage.put(replace(reading, arrived=arrived))
         return stage.findings(), sum(result.blind or result.world is None for result in results)
+
+    def _is_lost(self, stamp: float) -> bool:
+        return 4 < round(stamp, 6) < 4 + self.dropout
 
     def _transform(self, time: float, random: np.random.Generator) -> Transform:
         measured = np.floor(time * self.pose_rate + 1e-6) / self.pose_rate

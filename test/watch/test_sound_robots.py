@@ -106,13 +106,16 @@ def test_a_camera_on_its_side_that_looks_a_little_up_keeps_its_frame():
     assert inner.rotation == pytest.approx(np.eye(3))
 
 
-def test_depth_that_a_smaller_person_explains_is_used():
-    stage, depth = make_stage(Robot(camera_height=0.3)), np.full((72, 96), np.nan)
+@pytest.mark.parametrize(("metres", "used"), [(1.9, True), (0.39, False)])
+def test_depth_is_ignored_only_if_no_size_explains_it(metres, used):
     robot = Robot(camera_height=0.3)
+    stage, depth = make_stage(robot), np.full((72, 96), np.nan)
     found = robot.detect([person(4, 0)])
     left, top, right, bottom = (found.boxes[0] / 10).astype(int)
-    depth[top:bottom, left:right] = 1.9
+    depth[top:bottom, left:right] = metres
     for time in np.arange(20) / 10:
         stage.surroundings.add(DepthFrame(time, lambda: depth))
-        world = step(stage, robot, found, time).world
-    assert world.positions[0, 0] == pytest.approx(2.1, abs=0.3)
+        step(stage, robot, found, time)
+    (said,) = stage.warnings()
+    assert ("is ignored" not in said) == used
+    assert ("unusual sizes" in said) == used

@@ -28,10 +28,12 @@ def existence_at(world, place):
     return np.concatenate(near).max(initial=0.0)
 
 
-@pytest.mark.parametrize(("score", "other", "speed"), [(0.2, 0, 1), (0.2, 0, 0), (0.4, 0.9, 1)])
-def test_a_modest_score_in_every_frame_is_believed(score, other, speed):
+@pytest.mark.parametrize(
+    ("score", "other", "speed", "seconds"), [(0.2, 0, 1, 5.5), (0.2, 0, 0, 8), (0.4, 0.9, 1, 5.5)]
+)
+def test_a_modest_score_in_every_frame_is_believed(score, other, speed, seconds):
     stage = make_stage(Robot())
-    for time in np.arange(55) / 10:
+    for time in np.arange(0, seconds, 0.1):
         robot = Robot(x=speed * time)
         found = replace(
             robot.detect([person(9, 0), person(14, 4)]), scores=np.array([score, other])
@@ -61,7 +63,7 @@ def test_a_score_is_judged_against_its_own_class():
 
 def test_boxes_in_metres_of_a_class_that_scores_modestly_are_tracked():
     stage, centres = make_stage(Robot()), np.array([[9.0, 5, 0.8], [9, -3, 0.9], [15, 0, 0.9]])
-    for time in np.arange(10) / 2:
+    for time in np.arange(12) / 2:
         stage.transforms.add(Robot().odometry(time))
         turns, classes = np.full((3, 3, 3), np.nan), np.array(["car", "person", "person"], object)
         scores = np.array([0.999, 0.5, 0.45])

@@ -82,7 +82,7 @@ def in_doubt(pairs: Pairs, possible: Array) -> Array:
     return possible & ((rivals > 2) | pairs.track.hidden)
 
 
-def resumption(pairs: Pairs, tracks: LiveTracks, stamp: float) -> Array | float:
+def resumption(pairs: Pairs, tracks: LiveTracks, stamp: float, extent: Extent) -> Array | float:
     """Return a small gain for each pair whose box is the very one that its track lost just now.
 
     Whatever cut a box short also spoilt its filter's rates, so the prediction may be far off.
@@ -91,7 +91,9 @@ def resumption(pairs: Pairs, tracks: LiveTracks, stamp: float) -> Array | float:
     if not np.count_nonzero(paused):
         return 0.0
     overlaps = iou(cornered(tracks.last_boxes)[pairs.rows], pairs.detection.corners)
-    return (overlaps - UNCHANGED) * (paused[pairs.rows] & (pairs.looks <= 0))
+    # A border that is only guessed from the boxes may be this very box's edge.
+    has_left = (pairs.track.gone >= 0.5) & (extent.size is not None)
+    return (overlaps - UNCHANGED) * (paused[pairs.rows] & (pairs.looks <= 0) & ~has_left)
 
 
 def associate(

@@ -200,7 +200,7 @@ class ImageTracker:
             pairs.looks[asked] = self.vision.appearance.compare(
                 tracks.serials[pairs.rows[asked]], frame.sightings, pairs.columns[asked]
             )
-        resumed = resumption(pairs, tracks, frame.stamp)
+        resumed = resumption(pairs, tracks, frame.stamp, self._extent)
         return associate(pairs, possible, resumed, (len(tracks), len(detections)))
 
     def _correct(self, frame: Frame, predicted: Predicted, association: Association) -> Array:

@@ -29,6 +29,8 @@ from vot_tracking.world.sensors.observation import GATE
 
 ROUNDNESS = 1.4
 """Assumed: the p of the extent. People and vehicles taper towards the top."""
+LEAST_EXTENT = 0.01
+"""Assumed: metres. It keeps the extent's derivatives finite."""
 _ENDS = np.array([[(0, 3), (0, 1)], [(0, 1), (2, 1)], [(2, 1), (2, 3)], [(2, 3), (0, 3)]])
 """The columns of a corner box that give the two ends of its left, upper, right and lower edge."""
 
@@ -54,7 +56,7 @@ def residuals(
     middle = view.ground.level(x[..., PLACE]) + (x[..., BASE] + x[..., TOP]) / 2
     rise = middle - view.pose.translation[2]
     distance = np.sqrt(east**2 + north**2 + rise**2).clip(0.1)
-    half_height = ((x[..., TOP] - x[..., BASE]) / 2).clip(0.01)
+    half_height = ((x[..., TOP] - x[..., BASE]) / 2).clip(LEAST_EXTENT)
 
     def edge(index: int) -> Residual:
         n_east, n_north, n_up = normals[:, index].T[..., None]
@@ -63,10 +65,11 @@ def residuals(
         bias_state, bias = (SIDE, outwards * skew) if is_side else (TILT, outwards * tilt)
         n_level = np.hypot(n_east, n_north)
         vertical = half_height * np.abs(n_up)
-        level = (share * x[..., width_state]).clip(0.01) * n_level
+        radius = (share * x[..., width_state]).clip(LEAST_EXTENT)
+        level = radius * n_level
         extent = (vertical**ROUNDNESS + level**ROUNDNESS) ** (1 / ROUNDNESS)
         by_height = (vertical / extent) ** (ROUNDNESS - 1) * np.abs(n_up) / 2
-        by_width = (level / extent) ** (ROUNDNESS - 1) * n_level * share
+        by_width = (level / extent) ** (ROUNDNESS - 1) * n_level * share * (radius > LEAST_EXTENT)
 
         # The angle by which the thing reaches beyond the plane, and its derivatives.
         beyond = (n_east * east + n_north * north + n_up * rise + extent) / distance

@@ -8,7 +8,7 @@ from scipy.ndimage import minimum_filter1d
 from vot_tracking.arrays import Array
 from vot_tracking.world.plane import lengths
 
-SECTORS, SPANS = 180, np.array([1, 2, 4, 8, 16, 32])
+SECTORS, SPANS = 180, np.array([1, 2, 3, 4, 6, 8, 12, 16, 32])
 """Assumed: the sectors all round, and for how many to each side the least range is kept."""
 KEPT, INTERVAL = 60, 0.5
 """Assumed: so many scans are remembered, so many seconds apart."""
