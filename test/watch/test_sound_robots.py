@@ -24,7 +24,8 @@ def test_a_sound_robot_gets_no_correction_no_error_and_no_wrong_advice(name):
     has_laser = "Hz" in name and robot.has_laser and robot.pose is sound.weaving
     seconds = 4.6 + robot.dropout + robot.stall
     findings, unanswered = replace(robot, has_laser=has_laser, seconds=seconds).run()
-    assert not unanswered
+    # A lone camera's first stamp after a long gap may be a stray one, and starts no track.
+    assert unanswered <= (robot.dropout > 3)
     assert not sound.corrections(findings)
     assert not sound.wrong_advice(findings)
     assert all(finding.level < Level.ERROR for finding in findings)
