@@ -82,6 +82,17 @@ def test_the_laser_keeps_someone_who_walks_into_their_own_shadow():
     assert world.positions[0, :2] == pytest.approx(walker(5.95)[0], abs=0.15)
 
 
+@pytest.mark.parametrize("radius", [0.06, 0.16, 0.3])
+def test_a_bin_is_not_taken_for_someone_who_has_vanished_beside_it(radius, monkeypatch):
+    monkeypatch.setattr("test.watch.rig.POSTS", [(1.5, 3.0 + radius, radius)])
+
+    def walker(time):
+        return [(np.interp(time, [1, 4], [4, 1.5]), np.interp(time, [1, 4], [0, 2.8]))] * (time < 4)
+
+    world = Drive(lambda time: Robot(), walker, 6, laser=LEVEL).run()[-1].world
+    assert (world.unseen > 1.5).all()
+
+
 def test_a_place_beside_a_wall_that_the_laser_sees_empty_is_freed():
     def with_wall(item, time):
         if not isinstance(getattr(item, "data", None), Scan):

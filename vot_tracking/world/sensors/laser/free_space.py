@@ -45,13 +45,13 @@ class FreeSpace:
         """Whether two of the last three did. What is thin flickers, but is seldom lost so often."""
         return self._passes(places, radius, 1 + (self._count - np.arange(1, 4)) % (KEPT - 1)) > 1
 
-    def was_occupied(self, places: Array, radius: float) -> Array:
+    def was_occupied(self, places: Array, radii: Array) -> Array:
         """Whether a scan from before the last three ended on these discs, as on furniture."""
         ages = (self._count - np.arange(KEPT)) % (KEPT - 1)
         scans = ((ages >= 3) & (np.arange(KEPT) > 0)).nonzero()[0]
         offsets = places - self._eyes[scans, None]
         ranges = self._ranges[scans[:, None], 0, _sectors(offsets)]
-        return np.asarray((np.abs(ranges - lengths(offsets)) <= radius).any(axis=0))
+        return np.asarray((np.abs(ranges - lengths(offsets)) <= radii).any(axis=0))
 
     def _passes(self, places: Array, radii: Array | float, scans: Array) -> Array:
         offsets = places - self._eyes[scans, None]
