@@ -12,6 +12,7 @@ from vot_tracking import Tracker
     [
         (lambda k: ([[200 + k, 150, 40, 100]], None, k / 30), "x1, y1, x2, y2"),
         (lambda k: ([[k, 0, 40 + k, 100]], None, 5.0), "do not advance"),
+        (lambda k: ([[k, 0, 40 + k, 100]], [0.25], k / 30), "birth_score"),
         (lambda k: ([[k, 0, 40 + k, 100]], [0.05], k / 30), "min_score"),
         (lambda k: ([[k, 0, 40 + k, 100]], [7.0], k / 30), "scores reach 7"),
     ],

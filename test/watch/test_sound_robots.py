@@ -62,6 +62,17 @@ def test_a_standing_robot_knows_a_clock_step_by_a_walker_or_by_its_steady_clock(
     assert list(drive.faults()) == ["clock step"]
 
 
+@pytest.mark.parametrize("stray", [1.0, 100.0, -100.0])
+def test_one_stray_stamp_of_a_live_robot_leaves_the_target_alone(stray):
+    stage, robot = make_stage(Robot()), Robot()
+    for frame in range(30):
+        stamp = 200 + frame / 10 + stray * (frame == 20)
+        stage.transforms.add(robot.odometry(stamp))
+        found = robot.detect([person(4, 0.5), person(3, -1)][: 1 + (frame >= 10)])
+        (result,) = stage.put(Reading("", stamp, found, arrived=frame / 10))
+    assert result.world.ids[result.target] == 1
+
+
 def deck_and_person(**parameters):
     stage, deck = make_stage(Robot(), **parameters), [300, 600, 660, 720]
     for time in np.arange(25) / 10:

@@ -69,4 +69,6 @@ class Intake(Shared):
 
     def findings(self, parameters: TrackerParameters, *, patient: bool = True) -> Iterator[Finding]:
         """As `Tally.findings`."""
-        return self.tally.findings(parameters.birth_score, parameters.min_score, patient=patient)
+        return self.tally.findings(
+            parameters.birth_score, parameters.min_score, LEAST_SCORE, patient=patient
+        )

@@ -50,6 +50,8 @@ class ClockSteps:
         """Steps are noted in `logbook`."""
         self._logbook, self._offset, self._now = logbook, 0.0, 0.0
         self._offsets: dict[str, float] = {}
+        self._unconfirmed: dict[str, float] = {}
+        """For a detector whose last stamp was taken for a step, the offset before that."""
         self._recent = defaultdict[str, deque[Sighting]](deque)
         """Each detector's sightings of the last `BASELINE` seconds, and at least two."""
 
@@ -65,6 +67,7 @@ class ClockSteps:
         if odometry and odometry[0]:
             index = min(bisect.bisect_left(odometry[0], new.stamp), len(odometry[0]) - 1)
             new = new._replace(robot=odometry[1][index])
+        self._undo_stray_step(sensor, new.stamp)
         recent, before = self._recent[sensor], self._offsets.get(sensor)
         known = self.offset(sensor, new.stamp) != before
         if len(recent) > 1:
@@ -80,9 +83,17 @@ class ClockSteps:
             recent.popleft()
         self._now = new.stamp + self._offsets[sensor]
 
+    def _undo_stray_step(self, sensor: str, stamp: float) -> None:
+        """A step was one stray stamp if the next goes on by the old clock."""
+        old = self._unconfirmed.pop(sensor, None)
+        if old is not None and abs(stamp + old - self._now) < abs(stamp + self._offset - self._now):
+            self._offset = self._offsets[sensor] = old
+            self._recent[sensor].clear()
+
     def _judge(self, sensor: str, new: Sighting, excess: float) -> None:
         """`new` and TF are both `excess` seconds later than they were expected."""
         if _is_clock_step(self._recent[sensor], new, excess):
+            self._unconfirmed[sensor] = self._offsets[sensor]
             self._offset = self._offsets[sensor] = self._offsets[sensor] - excess
             evidence = f"the stamps stepped by {excess:+.1f} s while the scene went on"
             cause = "a clock was set, and the tracks were kept"

@@ -47,8 +47,13 @@ class Tally:
         self.long_gaps = (self.long_gaps + 1) * (step > max_coast_time)
         self.standstills = (self.standstills + 1) * (step <= SAME_INSTANT)
 
-    def findings(self, birth_score: float, min_score: float, *, patient: bool) -> Iterator[Finding]:
-        """If `patient`, low scores count only once `ENOUGH` boxes have come."""
+    def findings(
+        self, birth_score: float, min_score: float, modest_score: float, *, patient: bool
+    ) -> Iterator[Finding]:
+        """Without a `birth_score`, a detector that stays below `modest_score` starts tracks late.
+
+        If `patient`, low scores count only once `ENOUGH` boxes have come.
+        """
         if self.offered > patient * ENOUGH and self.best_score < max(birth_score, min_score):
             evidence = (
                 f"none of the {self.offered} detections so far scored enough to start a track"
@@ -56,6 +61,10 @@ class Tally:
             remedy = f"lower min_score ({min_score:g})"
             remedy += f" and birth_score ({birth_score:g})" * bool(birth_score)
             yield warning("low scores", evidence, remedy=remedy)
+        elif self.offered > ENOUGH and not birth_score and self.best_score < modest_score:
+            evidence = f"no score has reached {modest_score:g}, so a track takes seconds to start"
+            remedy = "if something is in view, set birth_score to a little below its score"
+            yield warning("modest scores", evidence, remedy=remedy)
         if self.invalid >= max(ENOUGH, self.offered):
             evidence = f"{self.invalid} boxes are not finite or have no area"
             yield warning("invalid boxes", evidence, remedy="are they x1, y1, x2, y2 in pixels?")
