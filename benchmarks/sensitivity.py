@@ -27,7 +27,8 @@ loaded = functools.cache(drives.load)
 
 def assumed() -> Iterator[tuple[str, str]]:
     """The module and name of each constant whose docstring says that it is assumed."""
-    for path in sorted((ROOT / "vot_tracking" / "world").rglob("*.py")):
+    package = ROOT / "vot_tracking"
+    for path in (package / "tracking" / "scores.py", *sorted((package / "world").rglob("*.py"))):
         module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
         for node, after in itertools.pairwise(ast.parse(path.read_text()).body):
             if isinstance(node, ast.Assign) and "assumed" in ast.unparse(after)[:99].lower():

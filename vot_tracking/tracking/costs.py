@@ -43,7 +43,7 @@ class Detected(Rows):
     boxes: Array
     corners: Array
     confidence: Array
-    """The score relative to the detector's usual best, up to 1."""
+    """The score relative to its level, up to 1."""
 
 
 class Pairs:
