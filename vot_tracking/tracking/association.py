@@ -90,10 +90,12 @@ def resumption(pairs: Pairs, tracks: LiveTracks, stamp: float, extent: Extent) -
     paused = ~tracks.matched & tracks.confirmed & (stamp - tracks.last_seen <= PAUSE)
     if not np.count_nonzero(paused):
         return 0.0
-    overlaps = iou(cornered(tracks.last_boxes)[pairs.rows], pairs.detection.corners)
     # A border that is only guessed from the boxes may be this very box's edge.
     has_left = (pairs.track.gone >= 0.5) & (extent.size is not None)
-    return (overlaps - UNCHANGED) * (paused[pairs.rows] & (pairs.looks <= 0) & ~has_left)
+    (asked,) = (paused[pairs.rows] & (pairs.looks <= 0) & ~has_left).nonzero()
+    gains, last = np.zeros(len(pairs.rows)), cornered(tracks.last_boxes[pairs.rows[asked]])
+    gains[asked] = iou(last, pairs.detection.corners[asked]) - UNCHANGED
+    return gains
 
 
 def associate(

@@ -1,10 +1,7 @@
 """What a score says, judged against the usual ones of its own detector and class."""
 
-import bisect
 import math
-from collections import defaultdict
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 
@@ -77,17 +74,20 @@ class ScoreLevels:
         """Take the detections (N,) of the lasting tracks, `dt` seconds after the last frame."""
         if not len(scores) or dt <= 0:
             return
-        by_class = defaultdict[str, list[float]](list)
-        for name, score in zip(classes.tolist(), scores.tolist(), strict=True):
-            by_class[name].append(score)
-        groups = [
-            (self._classes.setdefault(name, _Average()), own) for name, own in by_class.items()
-        ]
-        for average, own in (*groups, (self._detector, scores.tolist())):
-            own.sort()
-            rank = bisect.bisect_left(totals := list(accumulate(own)), self._quantile * totals[-1])
-            # The scores from that rank up have a say in it.
-            average.add(_strength_of(own[rank]), min(dt, 1.0) * (len(own) - rank))
+        names, of_all = set(classes.tolist()), self._usual_strength(scores)
+        for name in names:
+            value, votes = (
+                self._usual_strength(scores[classes == name]) if len(names) > 1 else of_all
+            )
+            self._classes.setdefault(name, _Average()).add(value, min(dt, 1.0) * votes)
+        self._detector.add(of_all[0], min(dt, 1.0) * of_all[1])
+
+    def _usual_strength(self, scores: Array) -> tuple[float, int]:
+        """Return the strength at the quantile, and how many of the scores reach it."""
+        scores = np.sort(scores)
+        totals = scores.cumsum()
+        rank = int(totals.searchsorted(self._quantile * totals[-1]))
+        return _strength_of(scores[rank]), len(scores) - rank
 
     def levels(self, classes: Array, least_prior: float = 0.0) -> Array:
         """Return the level (N,) of each class, as a score."""
