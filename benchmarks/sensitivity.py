@@ -82,7 +82,8 @@ def main() -> None:
     for (mode, module, name, factor), found in zip(trials, results, strict=True):
         moved = [key for key in found if abs(found[key] - usual[mode][key]) > TOLERANCES[key]]
         if changes := [f"{key} {usual[mode][key]:.2f} to {found[key]:.2f}" for key in moved]:
-            rows.append([f"{module.split('world.')[1]}.{name}", factor, mode, "; ".join(changes)])
+            place = module.removeprefix("vot_tracking.").removeprefix("world.")
+            rows.append([f"{place}.{name}", factor, mode, "; ".join(changes)])
     title = f"{len(rows)} of {len(trials)} changes move a figure"
     print_table(title, ["constant", "factor", "with", "change"], rows)
 
