@@ -83,7 +83,7 @@
     error_floor: 0.02
     # Detections that score less are ignored.
     min_score: 0.1
-    # The score that starts a track; weaker ones only continue it. 0 lets any that lasts.
+    # The score that starts a track; weaker ones only continue it. With 0, any that lasts does.
     birth_score: 0.0
     # How long a new target must be seen, unless frames are six times as far apart. [s]
     confirmation_time: 0.02

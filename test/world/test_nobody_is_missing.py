@@ -112,7 +112,7 @@ def test_a_place_beside_a_wall_that_the_laser_sees_empty_is_freed():
     assert not len(ObstacleGrid().update(world, 0.0, drive.stage.parameters.obstacles)[0])
 
 
-def test_points_that_are_held_give_way_to_a_glimpse_in_another_direction():
+def test_points_that_are_held_give_way_to_a_truncated_box_in_another_direction():
     stage, grid = make_stage(Robot()), ObstacleGrid()
     for time in np.arange(10) / 10:
         world = step(stage, Robot(), Robot().detect([person(0.9, 0)]), time).world

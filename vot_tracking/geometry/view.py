@@ -15,7 +15,7 @@ SAMPLES = np.stack(np.meshgrid(np.linspace(0.08, 0.92, 12), np.linspace(0.1, 0.8
 )
 """Where in a box depth is read. Below that, the floor shows at about the thing's own depth."""
 STEEP, STRAIGHT_DOWN = math.sin(math.radians(50)), math.sin(math.radians(87))
-"""Assumed: the sines of the pitches from which a camera counts as that."""
+"""Assumed: the sines of the pitches from which a camera counts as steep, and as vertical."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -124,9 +124,8 @@ def _read_by_name(path: Path, header: Header) -> tuple[Array, Array, Array | Non
     end = columns.get("score", absent), *_label_columns(path, header)
     classes = None
     if "class" in names:
-        classes = np.array([*read_cells(path, header, [names["class"]]).values()], dtype=object)[
-            :, 0
-        ]
+        cells = read_cells(path, header, [names["class"]])
+        classes = np.array([name for (name,) in cells.values()], dtype=object)
     return np.column_stack((*start, corner, size, *end)), np.array(list(rows)), classes
 
 

@@ -78,7 +78,7 @@ class ObstacleGrid:
         """Keep the close cells of those who stand and are only glimpsed.
 
         A part does not say how far the whole reaches, however long the camera stares at it. But it
-        gives the direction, so each new glimpse frees the cells that lie in another.
+        gives the direction, so each truncated box frees the cells in other directions.
         """
         before, self._held = self._held, {}
         origin = eye / self._resolution - 0.5

@@ -28,7 +28,7 @@ MAX_PAIRS = 10_000
 
 
 class Births:
-    """Lets a track start and be confirmed the sooner, the nearer its scores are to their level."""
+    """Starts and confirms tracks. One whose scores are below their level must last longer."""
 
     def __init__(self) -> None:
         """Start with no scores."""

@@ -30,7 +30,7 @@ class Intake(Shared):
         self._has_scores = self._has_logits = False
 
     def scaled(self, scores: ArrayLike) -> ArrayLike:
-        """Return the scores from 0 to 1, as far as the detector has shown what its own mean.
+        """Return the scores from 0 to 1, by the scale that the detector has shown so far.
 
         One that has only ever sent zeros does not score, so each of its detections counts as 1.
         """

@@ -45,7 +45,7 @@ class TrackerParameters(Parameters):
     min_score: float = parameter(0.1, "Detections that score less are ignored.", limits=(0, 1))
     birth_score: float = parameter(
         0.0,
-        "The score that starts a track; weaker ones only continue it. 0 lets any that lasts.",
+        "The score that starts a track; weaker ones only continue it. With 0, any that lasts does.",
         limits=(0, 1),
     )
     confirmation_time: float = parameter(

@@ -36,14 +36,13 @@ class DepthUnit:
         self.is_wrong = not POSSIBLE[0] < factor < POSSIBLE[1]
         if max(factor, 1 / factor) > WRONG_UNIT:
             ratio = f"gives {factor:.3g} times the range that the boxes do"
-            self.finding = warning(
-                "depth unit",
-                "the depth image is ignored" if self.is_wrong else f"the depth image {ratio}",
-                f"it {ratio}"
-                if self.is_wrong
-                else "things have unusual sizes, or its unit is wrong",
-                "is its unit millimetres for 16UC1, or metres for 32FC1?",
-            )
+            if self.is_wrong:
+                evidence, cause = "the depth image is ignored", f"it {ratio}"
+            else:
+                evidence = f"the depth image {ratio}"
+                cause = "things have unusual sizes, or its unit is wrong"
+            remedy = "is its unit millimetres for 16UC1, or metres for 32FC1?"
+            self.finding = warning("depth unit", evidence, cause, remedy)
 
 
 def _has_floor(view: View) -> bool:

@@ -23,9 +23,8 @@ class Supply:
         The robot's clock is `slowdown` times slower than the steady one.
         """
         silence = now - self._since
-        if silence < (STOPPED * slowdown if self._flowed else STARTING) or not (
-            self._flowed or awaited
-        ):
+        allowed = STOPPED * slowdown if self._flowed else STARTING
+        if silence < allowed or not (self._flowed or awaited):
             return []
         evidence = f"there have been no obstacle clouds for {silence:.0f} s"
         return [Finding("no clouds", Level.ERROR, evidence)]

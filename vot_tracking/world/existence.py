@@ -40,8 +40,9 @@ def detect(tracks: LiveTracks, rows: Array, seen: Observation, columns: Array, d
     False boxes do not walk. Lasting, and fitting the sensor's motion, make up for a modest score.
     """
     odds = tracks.odds[rows]
-    eye = seen.station.eye
-    parallax = lengths(eye - tracks.eyes[rows]) / lengths(tracks.x[rows, PLACE] - eye).clip(1.0)
+    origin = seen.station.eye
+    baselines = lengths(origin - tracks.eyes[rows])
+    parallax = baselines / lengths(tracks.x[rows, PLACE] - origin).clip(1.0)
     gained = LASTING * dt + PARALLAX * parallax
     tracks.support[rows] += gained * (tracks.unrecognised[rows] <= 1.5 * dt)
     evidence = seen.found.evidence[columns] + tracks.support[rows]

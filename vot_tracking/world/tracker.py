@@ -42,8 +42,7 @@ class WorldTracker:
         rows = np.arange(len(self.tracks))
         before = self._class_sizes(rows)
         self.parameters, self._sizes = parameters, size_table(parameters.class_sizes)
-        changed = np.not_equal(before, self._class_sizes(rows)).reshape(-1, 4).any(axis=1)
-        self.tracks.resized |= changed
+        self.tracks.resized |= self._class_size_differs(rows, before)
 
     def step(self, observations: Mapping[str, Observation], stamp: float) -> WorldTracks:
         """Take what some sensors have found, by their names, at `stamp` or a little before."""
@@ -142,8 +141,8 @@ class WorldTracker:
         sizes, tracks.unrecognised[rows] = self._class_sizes(rows[renamed]), 0.0
         rows, columns = rows[renamed], columns[renamed]
         tracks.classes[rows] = names[renamed]
-        changed = np.not_equal(sizes, self._class_sizes(rows)).reshape(-1, 4).any(axis=1)
-        changed = (changed | tracks.resized[rows]) & np.isnan(tracks.elevations[rows])
+        changed = self._class_size_differs(rows, sizes) | tracks.resized[rows]
+        changed &= np.isnan(tracks.elevations[rows])
         tracks.resized[rows] = False
         if np.count_nonzero(changed):
             self._shape(observation, rows[changed], columns[changed])
@@ -160,6 +159,10 @@ class WorldTracker:
     def _keep(self, alive: Array) -> None:
         if np.count_nonzero(~alive):
             self.tracks, self._hypotheses = self.tracks[alive], self._hypotheses.kept(alive)
+
+    def _class_size_differs(self, rows: Array, before: list[Size]) -> Array:
+        """Whether the class of each of these tracks now has another size than `before`."""
+        return np.asarray(np.not_equal(before, self._class_sizes(rows)).reshape(-1, 4).any(axis=1))
 
     def _class_sizes(self, rows: Array) -> list[Size]:
         """Legs are taken for a person's until a detector has seen them."""

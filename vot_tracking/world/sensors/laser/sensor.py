@@ -89,7 +89,7 @@ class LaserObservation(Observation):
         """A figure that has come where the floor was empty is no furniture."""
         self._sensor, self._figures, self._interval = sensor, found, interval
         self._arrived = sensor.free_space.was_empty(found.centres, LEG / 2)
-        # The nearest point of something wide lies further in front of its figure's centre.
+        # The wider a thing is, the further its near face lies in front of its centre.
         self._furniture = sensor.free_space.was_occupied(found.centres, LEG / 2 + found.widths / 4)
         clutter = KINDS[found.kinds, 0] * np.where(self._arrived, 1.0, FURNITURE)
         super().__init__(station, stamp, Measurements.plain(clutter, -1.0))
